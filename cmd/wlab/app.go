@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/wlab/wlab/internal/charts"
+	"github.com/wlab/wlab/charts"
 	"github.com/wlab/wlab/internal/progress"
 	"github.com/wlab/wlab/internal/text"
 )

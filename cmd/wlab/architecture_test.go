@@ -3,6 +3,7 @@ package main
 import (
 	"go/build"
 	"io/fs"
+	"path"
 	"path/filepath"
 	"regexp"
 	"strings"
@@ -29,12 +30,12 @@ func documentedRows(t *testing.T) map[string]int {
 func TestImportsPointDown(t *testing.T) {
 	rows := documentedRows(t)
 	owner := func(pkg string) string {
-		if _, listed := rows[pkg]; !listed {
-			pkg, _, _ = strings.Cut(pkg, "/internal/")
+		for folder := pkg; folder != "."; folder = path.Dir(folder) {
+			if _, listed := rows[folder]; listed {
+				return folder
+			}
 		}
-		if _, listed := rows[pkg]; !listed {
-			t.Errorf("%s is not in the table", pkg)
-		}
+		t.Errorf("%s is not in the table", pkg)
 		return pkg
 	}
 	seen := map[string]bool{}
@@ -47,9 +48,9 @@ func TestImportsPointDown(t *testing.T) {
 		}
 		if pkg, err := build.ImportDir(dir, 0); err == nil && len(pkg.GoFiles) > 0 {
 			name := strings.TrimPrefix(filepath.ToSlash(dir), "../../")
-			seen[name] = true
-			for _, path := range pkg.Imports {
-				if imported, ours := strings.CutPrefix(path, module); ours && owner(imported) != owner(name) && rows[owner(imported)] <= rows[owner(name)] {
+			seen[owner(name)] = true
+			for _, full := range pkg.Imports {
+				if imported, ours := strings.CutPrefix(full, module); ours && owner(imported) != owner(name) && rows[owner(imported)] <= rows[owner(name)] {
 					t.Errorf("%s imports %s, which is not below it", name, imported)
 				}
 			}

@@ -7,8 +7,8 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/wlab/wlab/internal/charts"
-	"github.com/wlab/wlab/internal/compare"
+	"github.com/wlab/wlab/charts"
+	"github.com/wlab/wlab/compare"
 	"github.com/wlab/wlab/traces"
 )
 

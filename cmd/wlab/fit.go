@@ -10,9 +10,9 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/wlab/wlab/charts"
 	"github.com/wlab/wlab/fit"
 	"github.com/wlab/wlab/fit/model"
-	"github.com/wlab/wlab/internal/charts"
 	"github.com/wlab/wlab/internal/spec"
 	"github.com/wlab/wlab/internal/units"
 )

@@ -10,9 +10,9 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/wlab/wlab/catalog"
+	"github.com/wlab/wlab/experiment"
 	"github.com/wlab/wlab/generate"
 	"github.com/wlab/wlab/ingest"
-	"github.com/wlab/wlab/internal/experiment"
 	"github.com/wlab/wlab/internal/spec"
 	"github.com/wlab/wlab/internal/table"
 	"github.com/wlab/wlab/internal/text"

@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/wlab/wlab/internal/results"
+	"github.com/wlab/wlab/charts/results"
 	"github.com/wlab/wlab/internal/text"
 	"github.com/wlab/wlab/plots"
 )

@@ -12,8 +12,8 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/wlab/wlab/charts"
 	"github.com/wlab/wlab/internal/atomicfile"
-	"github.com/wlab/wlab/internal/charts"
 	"github.com/wlab/wlab/internal/units"
 	"github.com/wlab/wlab/replay"
 	"github.com/wlab/wlab/traces"

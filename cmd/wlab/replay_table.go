@@ -9,7 +9,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/wlab/wlab/internal/charts"
+	"github.com/wlab/wlab/charts"
 	"github.com/wlab/wlab/internal/table"
 	"github.com/wlab/wlab/internal/text"
 	"github.com/wlab/wlab/internal/units"

@@ -9,12 +9,12 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/wlab/wlab/charts"
 	"github.com/wlab/wlab/internal/atomicfile"
-	"github.com/wlab/wlab/internal/charts"
-	"github.com/wlab/wlab/internal/report"
 	"github.com/wlab/wlab/internal/text"
 	"github.com/wlab/wlab/internal/units"
 	"github.com/wlab/wlab/replay"
+	"github.com/wlab/wlab/report"
 	"github.com/wlab/wlab/stats"
 	"github.com/wlab/wlab/traces/samples"
 )

@@ -10,9 +10,8 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/wlab/wlab/experiment"
 	"github.com/wlab/wlab/fit/model"
-	"github.com/wlab/wlab/internal/experiment"
-	"github.com/wlab/wlab/internal/slurm"
 	"github.com/wlab/wlab/internal/spec"
 	"github.com/wlab/wlab/internal/text"
 	"github.com/wlab/wlab/internal/units"
@@ -166,7 +165,7 @@ func (f *runFlags) slurmOptions() (*experiment.SlurmOptions, error) {
 	case f.tasks < 1:
 		return nil, fmt.Errorf("--tasks %d: want at least 1", f.tasks)
 	}
-	options, err := slurm.SplitOptions(strings.Join(f.sbatch, " "))
+	options, err := experiment.SplitSbatch(strings.Join(f.sbatch, " "))
 	if err != nil {
 		return nil, fmt.Errorf("--sbatch: %w", err)
 	}

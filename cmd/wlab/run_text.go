@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"path/filepath"
 
-	"github.com/wlab/wlab/internal/experiment"
-	"github.com/wlab/wlab/internal/results"
+	"github.com/wlab/wlab/charts/results"
+	"github.com/wlab/wlab/experiment"
 	"github.com/wlab/wlab/internal/table"
 	"github.com/wlab/wlab/internal/text"
 	"github.com/wlab/wlab/internal/units"

@@ -8,9 +8,9 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/wlab/wlab/internal/charts"
-	"github.com/wlab/wlab/internal/report"
+	"github.com/wlab/wlab/charts"
 	"github.com/wlab/wlab/internal/units"
+	"github.com/wlab/wlab/report"
 	"github.com/wlab/wlab/stats"
 )
 

@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/wlab/wlab/internal/charts"
+	"github.com/wlab/wlab/charts"
 	"github.com/wlab/wlab/internal/table"
 	"github.com/wlab/wlab/internal/text"
 )

@@ -6,10 +6,10 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"github.com/wlab/wlab/compare"
 	"github.com/wlab/wlab/fit"
 	"github.com/wlab/wlab/generate"
 	"github.com/wlab/wlab/ingest"
-	"github.com/wlab/wlab/internal/compare"
 	"github.com/wlab/wlab/internal/corpus"
 	"github.com/wlab/wlab/traces"
 )

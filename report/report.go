@@ -10,11 +10,11 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/wlab/wlab/charts"
+	"github.com/wlab/wlab/compare"
 	"github.com/wlab/wlab/fit"
 	"github.com/wlab/wlab/fit/model"
 	"github.com/wlab/wlab/generate"
-	"github.com/wlab/wlab/internal/charts"
-	"github.com/wlab/wlab/internal/compare"
 	"github.com/wlab/wlab/replay"
 	"github.com/wlab/wlab/replay/mrc"
 	"github.com/wlab/wlab/traces"

@@ -5,7 +5,7 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/wlab/wlab/internal/results"
+	"github.com/wlab/wlab/charts/results"
 	"github.com/wlab/wlab/replay"
 )
 

@@ -7,8 +7,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/wlab/wlab/charts"
 	"github.com/wlab/wlab/ingest"
-	"github.com/wlab/wlab/internal/charts"
 	"github.com/wlab/wlab/stats"
 )
 

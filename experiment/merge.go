@@ -12,9 +12,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/wlab/wlab/charts"
+	"github.com/wlab/wlab/charts/results"
 	"github.com/wlab/wlab/internal/atomicfile"
-	"github.com/wlab/wlab/internal/charts"
-	"github.com/wlab/wlab/internal/results"
 	"github.com/wlab/wlab/internal/units"
 	"github.com/wlab/wlab/internal/version"
 )

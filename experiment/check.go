@@ -7,7 +7,7 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/wlab/wlab/internal/results"
+	"github.com/wlab/wlab/charts/results"
 	"github.com/wlab/wlab/internal/spec"
 	"github.com/wlab/wlab/plots"
 	"github.com/wlab/wlab/replay"

@@ -1,7 +1,7 @@
 // Command release builds the archives of a release, and their checksums. Run it
 // from the root of the repository:
 //
-//	go run ./internal/release v1.0.0
+//	go run ./tools/release v1.0.0
 //
 // The same source and Go version give the same bytes.
 package main
@@ -34,7 +34,7 @@ func main() {
 		[]string{"linux/amd64", "linux/arm64", "darwin/amd64", "darwin/arm64", "windows/amd64"}, "build for each `OS/ARCH`")
 	pflag.Parse()
 	if pflag.NArg() != 1 || !semanticVersion.MatchString(pflag.Arg(0)) {
-		log.Fatal("usage: go run ./internal/release [-o DIR] [--platform OS/ARCH] v1.2.3")
+		log.Fatal("usage: go run ./tools/release [-o DIR] [--platform OS/ARCH] v1.2.3")
 	}
 	if err := release(pflag.Arg(0), *platforms, *dir); err != nil {
 		log.Fatal("release: ", err)

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/wlab/wlab/internal/charts"
+	"github.com/wlab/wlab/charts"
 	"github.com/wlab/wlab/internal/spec"
 )
 

@@ -1,7 +1,7 @@
 // Command bench measures wlab beside the tools it replaces, whole process
 // against whole process, and prints the tables of docs/performance.md.
 //
-//	go run ./internal/bench --cachesim PATH replay
+//	go run ./tools/bench --cachesim PATH replay
 //
 // It builds wlab, makes its own inputs, and takes turns between the programs so
 // that a slow minute of the machine falls on all alike. The other tools are
@@ -119,7 +119,7 @@ func choose(names []string) ([]suite, error) {
 }
 
 func printUsage(w io.Writer, fs *pflag.FlagSet) {
-	fmt.Fprint(w, "Usage: go run ./internal/bench [flags] SUITE...\n\nSuites:\n")
+	fmt.Fprint(w, "Usage: go run ./tools/bench [flags] SUITE...\n\nSuites:\n")
 	list := table.New()
 	for _, s := range suites {
 		list.Row("  "+s.name, s.summary)

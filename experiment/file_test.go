@@ -152,7 +152,7 @@ func TestBuiltinsAreSoundAndResolveToThemselves(t *testing.T) {
 }
 
 func TestTheManualsExample(t *testing.T) {
-	manual, err := os.ReadFile("../../docs/experiments.md")
+	manual, err := os.ReadFile("../docs/experiments.md")
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/wlab/wlab/catalog"
-	"github.com/wlab/wlab/internal/results"
+	"github.com/wlab/wlab/charts/results"
 	"github.com/wlab/wlab/replay"
 	"github.com/wlab/wlab/replay/topology"
 	"github.com/wlab/wlab/traces"

@@ -9,8 +9,8 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/wlab/wlab/experiment/internal/slurm"
 	"github.com/wlab/wlab/internal/atomicfile"
-	"github.com/wlab/wlab/internal/slurm"
 	"github.com/wlab/wlab/internal/text"
 	"github.com/wlab/wlab/internal/units"
 )
@@ -23,6 +23,9 @@ type SlurmOptions struct {
 	Tasks  int      // the most tasks in the array; 0 is DefaultTasks
 	Sbatch []string // further options for sbatch
 }
+
+// SplitSbatch splits a user's options for sbatch at spaces outside quotes.
+func SplitSbatch(s string) ([]string, error) { return slurm.SplitOptions(s) }
 
 // submit has a job array do the shards that hold pending cells.
 func (s *session) submit(ctx context.Context, pending []*cell) error {

@@ -14,7 +14,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/wlab/wlab/internal/results"
+	"github.com/wlab/wlab/charts/results"
 	"github.com/wlab/wlab/internal/text"
 )
 

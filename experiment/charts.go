@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/wlab/wlab/internal/charts"
-	"github.com/wlab/wlab/internal/results"
+	"github.com/wlab/wlab/charts"
+	"github.com/wlab/wlab/charts/results"
 )
 
 func (c chart) table() string { return cmp.Or(c.Data.text, tableResults) }

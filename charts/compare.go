@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/wlab/wlab/compare"
 	"github.com/wlab/wlab/fit"
-	"github.com/wlab/wlab/internal/compare"
 	"github.com/wlab/wlab/plots"
 	"github.com/wlab/wlab/replay"
 )

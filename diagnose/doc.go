@@ -1,0 +1,3 @@
+// Package diagnose explains a real cache from its log, and predicts what a
+// change to it would do.
+package diagnose
