@@ -45,7 +45,8 @@ var errFinished = errors.New("the trace builder has been finished or discarded")
 
 // Add copies the requests of a batch of any length. The caller chooses the ids:
 // they must not be negative, and should be small, since they index a table.
-// A column that is empty in some batches is zero for their requests.
+// A column that is empty in some batches is zero for their requests, but for the
+// Offset of a 206, which is then UnknownOffset.
 func (b *Builder) Add(batch *Batch) error {
 	if b.spool == nil {
 		return errFinished
@@ -58,7 +59,7 @@ func (b *Builder) Add(batch *Batch) error {
 		case n != 0 && !known:
 			b.spool.widen(f)
 		case n == 0 && known:
-			f.values.setZeros(&sources[0], batch.Len())
+			f.setUnknown(&sources[0], batch.Len())
 		}
 	}
 	for start := 0; start < batch.Len(); {

@@ -24,10 +24,22 @@ const (
 	Cache
 	Duration
 	Layers
+	Offset
+	Lifetime
+	Tier
 )
 
 // named are the columns that hold ids of names.
 const named = Object | Client | Site | Method | Cache
+
+// version returns the lowest format version that has all the columns, so that
+// earlier releases can still open what needs nothing newer.
+func (c Columns) version() int {
+	if c&(Offset|Lifetime|Tier) == 0 {
+		return 1
+	}
+	return 2
+}
 
 // Has reports whether c holds every column of want.
 func (c Columns) Has(want Columns) bool { return c&want == want }
@@ -63,6 +75,9 @@ var allFields = []field{
 	{Cache, "cache", nameType, slot[int32](func(b *Batch) *[]int32 { return &b.Cache })},
 	{Duration, "duration", arrow.FixedWidthTypes.Duration_us, slot[int64](func(b *Batch) *[]int64 { return &b.Duration })},
 	{Layers, "layers", &arrow.Int8Type{}, slot[int8](func(b *Batch) *[]int8 { return &b.Layers })},
+	{Offset, "offset", &arrow.Int64Type{}, slot[int64](func(b *Batch) *[]int64 { return &b.Offset })},
+	{Lifetime, "lifetime", arrow.FixedWidthTypes.Duration_us, slot[int64](func(b *Batch) *[]int64 { return &b.Lifetime })},
+	{Tier, "tier", &arrow.Int8Type{}, slot[int8](func(b *Batch) *[]int8 { return &b.Tier })},
 }
 
 func (c Columns) fields() []field {
@@ -73,6 +88,16 @@ func (c Columns) fields() []field {
 		}
 	}
 	return fields
+}
+
+// setUnknown fills the column for rows that came without it.
+func (f field) setUnknown(b *Batch, rows int) {
+	f.values.setZeros(b, rows)
+	if f.column == Offset {
+		for row := range b.Offset {
+			b.Offset[row] = UnknownOffset
+		}
+	}
 }
 
 // ids returns the values of one of the named columns.

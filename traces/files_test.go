@@ -167,7 +167,7 @@ func TestOpenRefusesWhatItCannotMap(t *testing.T) {
 		"not a trace file":   bytes.Replace(good, first, later, 1),
 		"as wlab writes":     []byte(fewRequestsCSV),
 		"cut off or damaged": good[:len(good)-20],
-		"use a newer wlab":   bytes.ReplaceAll(good, []byte("\x01\x00\x00\x001\x00"), []byte("\x01\x00\x00\x002\x00")),
+		"use a newer wlab":   bytes.ReplaceAll(good, []byte("\x01\x00\x00\x001\x00"), []byte("\x01\x00\x00\x003\x00")),
 	} {
 		check(t, os.WriteFile(path, contents, 0o666))
 		if _, err := Open(path); err == nil || !strings.Contains(err.Error(), want) || !strings.Contains(err.Error(), path) {

@@ -37,7 +37,8 @@ func (t *Trace) Filter(ctx context.Context, keep func(b *Batch, row int) bool) (
 }
 
 // IsCacheable returns the test for requests that a cache could have served:
-// method GET, and status 200, 203, 206 or 304. An unknown field passes.
+// a viewer's, with method GET, and status 200, 203, 206 or 304. An unknown field
+// passes. Lifetime plays no part.
 func (t *Trace) IsCacheable() func(b *Batch, row int) bool {
 	methods := t.names[Method]
 	gets := make([]bool, methods.Len())
@@ -46,7 +47,7 @@ func (t *Trace) IsCacheable() func(b *Batch, row int) bool {
 		gets[id] = name == "" || strings.EqualFold(name, "GET")
 	}
 	return func(b *Batch, row int) bool {
-		if b.Method != nil && !gets[b.Method[row]] {
+		if b.Method != nil && !gets[b.Method[row]] || b.Tier != nil && b.Tier[row] != ViewerTier {
 			return false
 		}
 		if b.Status == nil {
@@ -60,7 +61,7 @@ func (t *Trace) IsCacheable() func(b *Batch, row int) bool {
 // Cacheable returns the requests that pass IsCacheable. The result may share
 // memory with t, so close it first and do not use it after t is closed.
 func (t *Trace) Cacheable(ctx context.Context) (*Trace, error) {
-	if t.columns&(Method|Status) == 0 {
+	if t.columns&(Method|Status|Tier) == 0 {
 		return newTrace(t.columns, t.batches, t.names), nil
 	}
 	return t.Filter(ctx, t.IsCacheable())

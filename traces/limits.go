@@ -3,6 +3,7 @@ package traces
 import (
 	"errors"
 	"math/bits"
+	"slices"
 )
 
 // The years 1 and 10000, in microseconds since 1970: RFC 3339 goes no further.
@@ -10,6 +11,9 @@ const (
 	earliestTime = -62135596800_000000
 	latestTime   = 253402300800_000000 - 1
 )
+
+// mostOffset leaves room to add a length.
+const mostOffset = 1 << 62
 
 // limits checks what readers of a trace may take for granted, such as that
 // adding up its sizes cannot overflow.
@@ -28,8 +32,14 @@ func (l *limits) check(b *Batch) {
 		l.broken = "sizes must be at least 1, and add up to less than 8 EiB"
 	case !addUp(&l.bytes, b.Bytes, 0):
 		l.broken = "bytes sent must not be negative, and must add up to less than 8 EiB"
-	case anyNegative(b.Duration), anyNegative(b.Status), anyNegative(b.Layers):
+	case anyBelow(b.Duration, 0), anyBelow(b.Status, NoResponse), anyBelow(b.Layers, 0):
 		l.broken = "a duration, status or number of layers is negative"
+	case anyBelow(b.Offset, UnknownOffset), anyBelow(b.Lifetime, Uncacheable):
+		l.broken = "an offset or a lifetime is below -1"
+	case len(b.Offset) > 0 && slices.Max(b.Offset) > mostOffset:
+		l.broken = "an offset is beyond 4 EiB"
+	case anyBelow(b.Tier, ViewerTier), len(b.Tier) > 0 && slices.Max(b.Tier) > ShieldTier:
+		l.broken = "a tier is neither 0 nor 1"
 	}
 }
 
@@ -54,10 +64,6 @@ func addUp(total *uint64, values []int64, low int64) bool {
 	return signs >= 0 && carries == 0 && int64(sum) >= 0
 }
 
-func anyNegative[T int8 | int16 | int64](values []T) bool {
-	var signs T
-	for _, v := range values {
-		signs |= v
-	}
-	return signs < 0
+func anyBelow[T int8 | int16 | int64](values []T, low T) bool {
+	return len(values) > 0 && slices.Min(values) < low
 }

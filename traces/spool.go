@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"net/http"
 	"slices"
 
 	"golang.org/x/sync/errgroup"
@@ -47,17 +48,17 @@ func newSpool(columns Columns) *spool {
 	return s
 }
 
-// widen adds a column, which is zero for the rows that came before.
+// widen adds a column, which is unknown for the rows that came before.
 func (s *spool) widen(f field) {
 	_ = s.storing.Wait() // Its error comes again at the next flush.
 	s.columns |= f.column
 	s.fields = s.columns.fields()
-	f.values.setZeros(&s.pending, s.pending.Len())
+	f.setUnknown(&s.pending, s.pending.Len())
 	var given []int32
 	if stored := len(s.extents[Object]); stored > 0 {
-		var zeros Batch
-		f.values.setZeros(&zeros, BatchLen)
-		s.extents[f.column] = slices.Repeat([]spill.Extent{spill.Append(s.store, f.values.bytes(&zeros))}, stored)
+		var unknown Batch
+		f.setUnknown(&unknown, BatchLen)
+		s.extents[f.column] = slices.Repeat([]spill.Extent{spill.Append(s.store, f.values.bytes(&unknown))}, stored)
 		s.provisional, given = true, []int32{0}
 	}
 	if named.Has(f.column) {
@@ -107,6 +108,11 @@ func (s *spool) storeFull() error {
 		s.sorter.sort(b, fields)
 		s.provisional = s.provisional || b.Time[0] < s.latest
 		s.latest = max(s.latest, b.Time[b.Len()-1])
+	}
+	for row, offset := range b.Offset {
+		if offset == UnknownOffset && (b.Status == nil || b.Status[row] != http.StatusPartialContent) {
+			b.Offset[row] = 0
+		}
 	}
 	s.limits.check(b)
 	for _, f := range fields {

@@ -29,13 +29,38 @@ type Batch struct {
 	Client   []int32 // who asked
 	Site     []int32 // which edge answered
 	Method   []int32
-	Status   []int16 // 0 when unknown
+	Status   []int16 // 0 when unknown, or NoResponse
 	Cache    []int32 // the real cache's verdict, as logged
 	Duration []int64 // microseconds watched; 0 when unknown
 	// Layers is how many layers of a stream the request wants. A stream has as
 	// many layers, of equal size, as the largest value in the trace.
 	Layers []int8
+	// Offset is the first byte sent, or UnknownOffset. With Bytes it gives the
+	// range; Size stays the whole object.
+	Offset []int64
+	// Lifetime is for how many microseconds a shared cache may serve the response
+	// (RFC 9111): 0 when unknown, or Uncacheable, or AlwaysStale.
+	Lifetime []int64
+	Tier     []int8 // who asked: ViewerTier or ShieldTier
 }
+
+// Values with a meaning of their own.
+const (
+	// NoResponse is the Status of a request that was never answered.
+	NoResponse = -1
+	// UnknownOffset is the Offset of a partial answer whose range was not logged.
+	UnknownOffset = -1
+	// Uncacheable is the Lifetime of a response that a shared cache may not keep.
+	Uncacheable = -1
+	// AlwaysStale is the Lifetime of a response that a cache may keep, but must
+	// revalidate before each use.
+	AlwaysStale = 1
+	// ViewerTier is the Tier of a viewer's request.
+	ViewerTier = 0
+	// ShieldTier is the Tier of a request that another cache made: one to a
+	// shield or parent, or a subrequest.
+	ShieldTier = 1
+)
 
 // Len returns the number of requests.
 func (b *Batch) Len() int { return len(b.Object) }

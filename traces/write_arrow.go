@@ -24,7 +24,7 @@ func writeArrow(t *Trace, w io.Writer) error {
 			dictionaries[i] = array.NewData(arrow.BinaryTypes.String, names.Len(), buffers(spill.Bytes(names.offsets), names.data), nil, 0, 0)
 		}
 	}
-	metadata := arrow.NewMetadata([]string{arrowfile.VersionKey}, []string{strconv.Itoa(arrowfile.Version)})
+	metadata := arrow.NewMetadata([]string{arrowfile.VersionKey}, []string{strconv.Itoa(t.columns.version())})
 	schema := arrow.NewSchema(arrowFields, &metadata)
 	out := &positionWriter{w: w}
 	writer, err := ipc.NewFileWriter(out, ipc.WithSchema(schema))

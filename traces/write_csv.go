@@ -24,9 +24,9 @@ func writeCSV(t *Trace, w io.Writer) error {
 				dst = append(dst, cells[i][value]...)
 			case f.column == Time:
 				dst = time.UnixMicro(value).UTC().AppendFormat(dst, time.RFC3339Nano)
-			case value == 0 && (Status | Duration).Has(f.column): // unknown
-			case f.column == Duration:
-				dst = strconv.AppendFloat(dst, float64(value)/1e6, 'f', -1, 64)
+			case value == 0 && (Status | Duration | Lifetime).Has(f.column): // unknown
+			case (Duration | Lifetime).Has(f.column):
+				dst = strconv.AppendFloat(dst, f.seconds(value), 'f', -1, 64)
 			default:
 				dst = strconv.AppendInt(dst, value, 10)
 			}
@@ -35,4 +35,15 @@ func writeCSV(t *Trace, w io.Writer) error {
 		dst[len(dst)-1] = '\n'
 		return dst
 	})
+}
+
+// seconds converts a duration or lifetime for the formats that hold seconds.
+func (f field) seconds(micros int64) float64 {
+	switch {
+	case f.column == Lifetime && micros == Uncacheable:
+		return -1
+	case f.column == Lifetime && micros == AlwaysStale:
+		return 0
+	}
+	return float64(micros) / 1e6
 }

@@ -38,7 +38,11 @@ func newParquetWriter(w io.Writer, columns Columns) (*file.Writer, error) {
 	var nodes schema.FieldList
 	for _, f := range columns.fields() {
 		logical, physical := parquetType(f.column)
-		node, err := schema.NewPrimitiveNodeLogical(f.name, parquet.Repetitions.Required, logical, physical, -1, -1)
+		repetition := parquet.Repetitions.Required
+		if f.column == Lifetime { // null when unknown, since 0 seconds is a lifetime
+			repetition = parquet.Repetitions.Optional
+		}
+		node, err := schema.NewPrimitiveNodeLogical(f.name, repetition, logical, physical, -1, -1)
 		if err != nil {
 			return nil, err
 		}
@@ -49,7 +53,7 @@ func newParquetWriter(w io.Writer, columns Columns) (*file.Writer, error) {
 		return nil, err
 	}
 	version := metadata.NewKeyValueMetadata()
-	if err := version.Append(arrowfile.VersionKey, strconv.Itoa(arrowfile.Version)); err != nil {
+	if err := version.Append(arrowfile.VersionKey, strconv.Itoa(columns.version())); err != nil {
 		return nil, err
 	}
 	// Snappy is the one codec that every reader has.
@@ -64,7 +68,7 @@ func parquetType(column Columns) (schema.LogicalType, parquet.Type) {
 		return schema.StringLogicalType{}, parquet.Types.ByteArray
 	case column == Time:
 		return schema.NewTimestampLogicalType(true, schema.TimeUnitMicros), parquet.Types.Int64
-	case column == Duration:
+	case column == Duration, column == Lifetime:
 		return schema.NoLogicalType{}, parquet.Types.Double
 	}
 	return schema.NoLogicalType{}, parquet.Types.Int64
@@ -81,7 +85,7 @@ func writeRowGroup(group file.SerialRowGroupWriter, t *Trace, batches []Batch) e
 		case *file.ByteArrayColumnChunkWriter:
 			err = writeColumn(writer.WriteBatch, f, batches, func(id int64) parquet.ByteArray { return names.bytes(int32(id)) })
 		case *file.Float64ColumnChunkWriter:
-			err = writeColumn(writer.WriteBatch, f, batches, func(micros int64) float64 { return float64(micros) / 1e6 })
+			err = writeColumn(writer.WriteBatch, f, batches, f.seconds)
 		case *file.Int64ColumnChunkWriter:
 			err = writeColumn(writer.WriteBatch, f, batches, func(n int64) int64 { return n })
 		}
@@ -94,12 +98,21 @@ func writeRowGroup(group file.SerialRowGroupWriter, t *Trace, batches []Batch) e
 
 func writeColumn[T any](write func([]T, []int16, []int16) (int64, error), f field, batches []Batch, convert func(int64) T) error {
 	var values []T
+	var defined []int16
 	for i := range batches {
-		values = values[:0]
+		values, defined = values[:0], defined[:0]
 		for row := range batches[i].Len() {
-			values = append(values, convert(f.values.at(&batches[i], row)))
+			value := f.values.at(&batches[i], row)
+			if f.column == Lifetime {
+				if value == 0 {
+					defined = append(defined, 0)
+					continue
+				}
+				defined = append(defined, 1)
+			}
+			values = append(values, convert(value))
 		}
-		if _, err := write(values, nil, nil); err != nil {
+		if _, err := write(values, defined, nil); err != nil {
 			return err
 		}
 	}

@@ -15,8 +15,8 @@ import (
 // VersionKey names the schema metadata that holds a trace file's Version.
 const VersionKey = "wlab.version"
 
-// Version is the version of the trace format that this release writes.
-const Version = 1
+// Version is the latest version of the trace format.
+const Version = 2
 
 const (
 	arrowMagic   = "ARROW1"
