@@ -99,17 +99,3 @@ func TestGapsAndTopObjectsAmongMany(t *testing.T) {
 	same(t, []float64{w.Top1PercentShare, w.Top10PercentShare}, []float64{(200 + 199) / 20100.0, (200 + 181) * 10 / 20100.0})
 	same(t, []string{w.TopObjects[0].Name, w.TopObjects[len(w.TopObjects)-1].Name}, []string{"200", "191"})
 }
-
-func TestClassify(t *testing.T) {
-	for want, verdicts := range map[outcome][]string{
-		hit:     {"HIT", "TCP_MEM_HIT", "RefreshHit", "STALE", "revalidated", "TCP_REFRESH_UNMODIFIED", "MISS, HIT", "true", "1"},
-		miss:    {"MISS", "EXPIRED", "BYPASS", "dynamic", "TCP_REFRESH_MODIFIED", "HITPASS", "pass", "false", "0"},
-		unknown: {"", "-", "unknown"},
-	} {
-		for _, verdict := range verdicts {
-			if got := classify(verdict); got != want {
-				t.Errorf("%q is outcome %d, want %d", verdict, got, want)
-			}
-		}
-	}
-}

@@ -1,9 +1,7 @@
 package stats
 
 import (
-	"slices"
-	"strings"
-
+	"github.com/wlab/wlab/internal/verdict"
 	"github.com/wlab/wlab/traces"
 )
 
@@ -14,32 +12,6 @@ type LoggedCache struct {
 	HitRatio     float64 `json:"hit_ratio"`
 	ByteHitRatio float64 `json:"byte_hit_ratio"`
 	Verdicts     []Share `json:"verdicts"`
-}
-
-type outcome int
-
-const (
-	unknown outcome = iota
-	miss
-	hit
-)
-
-// classify knows the words of nginx, Squid, Varnish, CloudFront, Cloudflare,
-// Fastly, Akamai and Google Cloud.
-func classify(verdict string) outcome {
-	verdict = strings.ToLower(verdict)
-	holds := func(words ...string) bool {
-		return slices.ContainsFunc(words, func(word string) bool { return strings.Contains(verdict, word) })
-	}
-	switch {
-	case verdict == "", verdict == "-", verdict == "unknown":
-		return unknown
-	case holds("hitpass", "hitmiss", "hit-for-", "hit_for_"): // a remembered decision not to cache
-		return miss
-	case verdict == "1", verdict == "true", holds("hit", "stale", "updating", "revalidated", "unmodified", "fail_old"):
-		return hit
-	}
-	return miss
 }
 
 func loggedCache(t *traces.Trace) *LoggedCache {
@@ -54,23 +26,25 @@ func loggedCache(t *traces.Trace) *LoggedCache {
 			}
 		}
 	}
-	var requestsBy, bytesBy [hit + 1]int64
+	var judged, hits, judgedBytes, hitBytes int64
 	for id := range requests {
-		outcome := classify(names.At(int32(id)))
-		requestsBy[outcome] += requests[id]
-		bytesBy[outcome] += bytes[id]
-		if outcome == unknown {
+		kind := verdict.Classify(names.At(int32(id)))
+		if kind == verdict.Unknown {
 			requests[id] = 0
+			continue
+		}
+		judged, judgedBytes = judged+requests[id], judgedBytes+bytes[id]
+		if kind.IsHit() {
+			hits, hitBytes = hits+requests[id], hitBytes+bytes[id]
 		}
 	}
-	judged := requestsBy[hit] + requestsBy[miss]
 	if judged == 0 {
 		return nil
 	}
 	return &LoggedCache{
 		Requests:     judged,
-		HitRatio:     ratio(requestsBy[hit], judged),
-		ByteHitRatio: ratio(bytesBy[hit], bytesBy[hit]+bytesBy[miss]),
+		HitRatio:     ratio(hits, judged),
+		ByteHitRatio: ratio(hitBytes, judgedBytes),
 		Verdicts:     shares(requests, judged, names.At),
 	}
 }
