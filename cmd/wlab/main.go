@@ -15,6 +15,7 @@ import (
 	"syscall"
 
 	"github.com/wlab/wlab/internal/atomicfile"
+	"github.com/wlab/wlab/internal/option"
 	"github.com/wlab/wlab/internal/progress"
 	"github.com/wlab/wlab/internal/text"
 )
@@ -65,7 +66,7 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	if ctx.Err() != nil && errors.Is(err, context.Canceled) {
 		err = errors.New("interrupted")
 	}
-	fmt.Fprintln(app.stderr, "wlab:", text.PrintableLines(err.Error()))
+	fmt.Fprintln(app.stderr, "wlab:", text.PrintableLines(option.WithFlags(err)))
 	if _, wrongUsage := errors.AsType[usageErr](err); wrongUsage {
 		fmt.Fprintf(app.stderr, "Run '%s --help' for usage.\n", app.invocation)
 		return exitUsage
