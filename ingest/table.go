@@ -88,6 +88,7 @@ func (r *reader) releaseMapped() error {
 		b = traces.Batch{
 			Time: copied(b.Time, from.Time), Size: copied(b.Size, from.Size), Bytes: copied(b.Bytes, from.Bytes),
 			Duration: copied(b.Duration, from.Duration), Status: copied(b.Status, from.Status), Layers: copied(b.Layers, from.Layers),
+			Offset: copied(b.Offset, from.Offset), Lifetime: copied(b.Lifetime, from.Lifetime), Tier: copied(b.Tier, from.Tier),
 			Object: translated(b.Object, from.Object, objects), Client: translated(b.Client, from.Client, clients),
 			Site: translated(b.Site, from.Site, sites), Method: translated(b.Method, from.Method, methods),
 			Cache: translated(b.Cache, from.Cache, caches),
