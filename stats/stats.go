@@ -58,7 +58,7 @@ func DescribeTraffic(t *traces.Trace) Traffic {
 			methods[id]++
 		}
 		for _, status := range b.Status {
-			statuses[status]++
+			statuses[max(status, 0)]++
 		}
 	}
 	statuses[0] = 0
