@@ -2,7 +2,8 @@
 // routing schemes, topologies, presets and experiments.
 //
 // One Entry feeds the parser, the list command and the reference page, so the
-// three cannot drift apart.
+// three cannot drift apart. Likewise one Measure tells tables, CSV files and
+// charts what a column of results holds.
 package catalog
 
 import "strings"
@@ -13,6 +14,8 @@ type Entry struct {
 	Aliases []string `json:"aliases,omitempty"`
 	Summary string   `json:"summary"`
 	Params  []Param  `json:"params,omitempty"`
+	// Measures are the columns that a policy or scheme adds to its results.
+	Measures []Measure `json:"measures,omitempty"`
 }
 
 // Param is a setting written after an entry's name, as in "lru-k:k=2".

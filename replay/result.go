@@ -2,6 +2,7 @@ package replay
 
 import (
 	"errors"
+	"slices"
 	"time"
 )
 
@@ -28,8 +29,25 @@ type Result struct {
 	Measures []Measure
 	Windows  []Window // those with at least one request
 
+	// Warnings are sentences on what the run did otherwise than its setup
+	// suggests, or on why its figures may mislead.
+	Warnings []string
+
 	// Err is why the run failed. The counts of a failed run are zero.
 	Err error
+}
+
+// Warnings returns the warnings of all the results, each once.
+func Warnings(results []Result) []string {
+	var all []string
+	for _, r := range results {
+		for _, warning := range r.Warnings {
+			if !slices.Contains(all, warning) {
+				all = append(all, warning)
+			}
+		}
+	}
+	return all
 }
 
 // Counts tells what became of some requests. A request that a network turned
@@ -87,7 +105,7 @@ func (c *Counts) setHits(hits, hitBytes int64) {
 }
 
 // Measure is a further figure that a scheme reports. In JSON and CSV it is a
-// key or column like any other.
+// key or column like any other, and [Column] describes it.
 type Measure struct {
 	Name  string
 	Value float64

@@ -8,59 +8,8 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/wlab/wlab/catalog"
 	"github.com/wlab/wlab/internal/text"
-)
-
-type column struct {
-	name    string
-	network bool // present only when some run has a topology
-	cell    func(r *Result) string
-}
-
-func number(name string, value func(r *Result) int64) column {
-	return column{name: name, cell: func(r *Result) string { return strconv.FormatInt(value(r), 10) }}
-}
-
-func onNetwork(name string, cell func(r *Result) string) column {
-	return column{name: name, network: true, cell: func(r *Result) string {
-		if r.Routing == "" {
-			return ""
-		}
-		return cell(r)
-	}}
-}
-
-var (
-	setupColumns = []column{
-		{name: "policy", cell: func(r *Result) string { return r.Policy }},
-		onNetwork("topology", func(r *Result) string { return r.Topology }),
-		onNetwork("routing", func(r *Result) string { return r.Routing }),
-		{name: "unit", cell: func(r *Result) string { return string(r.Unit) }},
-		{name: "size", cell: func(r *Result) string { return string(r.Size) }},
-		number("capacity", func(r *Result) int64 { return r.Capacity }),
-	}
-	countColumns = []column{
-		number("requests", func(r *Result) int64 { return r.Requests }),
-		number("hits", func(r *Result) int64 { return r.Hits }),
-		number("misses", func(r *Result) int64 { return r.Misses }),
-		number("bytes", func(r *Result) int64 { return r.Bytes }),
-		number("hit_bytes", func(r *Result) int64 { return r.HitBytes }),
-		number("missed_bytes", func(r *Result) int64 { return r.MissedBytes }),
-		number("origin_bytes", func(r *Result) int64 { return r.OriginBytes }),
-		number("written_bytes", func(r *Result) int64 { return r.WrittenBytes }),
-		{name: "hit_ratio", cell: func(r *Result) string { return formatFloat(r.HitRatio()) }},
-		{name: "byte_hit_ratio", cell: func(r *Result) string { return formatFloat(r.ByteHitRatio()) }},
-	}
-	pathColumns = []column{
-		onNetwork("hops", func(r *Result) string { return strconv.FormatInt(r.Hops, 10) }),
-		onNetwork("round_trip_ms", func(r *Result) string { return formatFloat(r.RoundTripMs) }),
-	}
-	closingColumns = []column{
-		number("warmup", func(r *Result) int64 { return r.Warmup }),
-		{name: "seed", cell: func(r *Result) string { return strconv.FormatUint(r.Seed, 10) }},
-		number("version", func(*Result) int64 { return ResultVersion }),
-	}
-	resultColumns = slices.Concat(setupColumns, countColumns, pathColumns, closingColumns)
 )
 
 // formatFloat writes x exactly, or nothing if it is not finite.
@@ -98,16 +47,12 @@ func WriteCSV(w io.Writer, results []Result) error {
 // WriteWindowsCSV writes one row for each window of each run.
 func WriteWindowsCSV(w io.Writer, results []Result) error {
 	results = succeeded(results)
-	var window Window
-	columns := inUse(slices.Concat(setupColumns, []column{
-		number("first_request", func(*Result) int64 { return window.First }),
-		{name: "start", cell: func(*Result) string { return formatTime(window.Start) }},
-	}, countColumns, closingColumns), results)
+	columns := inUse(slices.Concat(setupColumns, windowColumns, countColumns, closingColumns), results)
 	out := csv.NewWriter(w)
 	writeRow(out, names(columns))
 	for _, r := range results {
-		for _, window = range r.Windows {
-			r.Counts = window.Counts
+		for _, window := range r.Windows {
+			r.Counts, r.Windows = window.Counts, []Window{window}
 			writeRow(out, cells(columns, &r))
 		}
 	}
@@ -153,7 +98,7 @@ func measureColumns(results []Result) []column {
 				continue
 			}
 			seen[m.Name] = true
-			columns = append(columns, column{name: m.Name, cell: func(r *Result) string {
+			columns = append(columns, column{Measure: catalog.Measure{Name: m.Name}, cell: func(r *Result) string {
 				if value, ok := r.Measure(m.Name); ok {
 					return formatFloat(value)
 				}
@@ -167,7 +112,7 @@ func measureColumns(results []Result) []column {
 func names(columns []column) []string {
 	header := make([]string, len(columns))
 	for i, c := range columns {
-		header[i] = c.name
+		header[i] = c.Name
 	}
 	return header
 }

@@ -33,6 +33,7 @@ type trailer struct {
 	Warmup   int64            `json:"warmup"`
 	Seed     uint64           `json:"seed"`
 	Version  int              `json:"version"`
+	Warnings []string         `json:"warnings,omitempty"`
 	ServedBy map[string]int64 `json:"served_by,omitempty"`
 	Windows  []Window         `json:"windows,omitempty"`
 }
@@ -54,7 +55,7 @@ func (r Result) MarshalJSON() ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	tail, err := json.Marshal(trailer{r.Warmup, r.Seed, ResultVersion, r.ServedBy, r.Windows})
+	tail, err := json.Marshal(trailer{r.Warmup, r.Seed, ResultVersion, r.Warnings, r.ServedBy, r.Windows})
 	if err != nil {
 		return nil, err
 	}
@@ -96,7 +97,7 @@ func (r *Result) UnmarshalJSON(data []byte) error {
 	*r = Result{
 		Policy: in.Policy, Topology: in.Topology, Routing: in.Routing,
 		Unit: in.Unit, Size: in.Size, Capacity: in.Capacity, Warmup: in.Warmup, Seed: in.Seed,
-		Counts: in.Counts, ServedBy: in.ServedBy, Measures: measures, Windows: in.Windows,
+		Counts: in.Counts, ServedBy: in.ServedBy, Measures: measures, Windows: in.Windows, Warnings: in.Warnings,
 	}
 	if in.Hops != nil && in.RoundTripMs != nil {
 		r.Hops, r.RoundTripMs = *in.Hops, *in.RoundTripMs
@@ -121,7 +122,7 @@ func readMeasures(object []byte) ([]Measure, error) {
 			return nil, err
 		}
 		m := Measure{Name: fmt.Sprint(key), Value: math.NaN()}
-		isColumn := slices.ContainsFunc(resultColumns, func(c column) bool { return c.name == m.Name })
+		isColumn := slices.ContainsFunc(resultColumns, func(c column) bool { return c.Name == m.Name })
 		if !isColumn && json.Unmarshal(raw, &m.Value) == nil {
 			measures = append(measures, m)
 		}

@@ -114,12 +114,22 @@ func aliasNote(entry catalog.Entry) string {
 
 func writeEntry(w io.Writer, entry catalog.Entry) error {
 	fmt.Fprintf(w, "%s: %s%s\n", entry.Name, entry.Summary, aliasNote(entry))
-	if len(entry.Params) == 0 {
+	if len(entry.Params) > 0 {
+		t := table.New("parameter", "default", "meaning")
+		for _, p := range entry.Params {
+			t.Row(p.Name, p.Default, p.Help)
+		}
+		fmt.Fprintln(w)
+		if err := t.Write(w); err != nil {
+			return err
+		}
+	}
+	if len(entry.Measures) == 0 {
 		return nil
 	}
-	t := table.New("parameter", "default", "meaning")
-	for _, p := range entry.Params {
-		t.Row(p.Name, p.Default, p.Help)
+	t := table.New("measure", "unit", "meaning")
+	for _, m := range entry.Measures {
+		t.Row(m.Name, string(m.Unit), m.Title)
 	}
 	fmt.Fprintln(w)
 	return t.Write(w)

@@ -2,15 +2,8 @@ package network
 
 import (
 	"math"
-	"slices"
 	"time"
 )
-
-// Measure is one named figure of a run.
-type Measure struct {
-	Name  string
-	Value float64
-}
 
 // Counts are the whole-number totals since measuring started. A blocked
 // request is neither a hit nor a miss. Volumes are in the unit of the capacities.
@@ -30,6 +23,7 @@ const (
 
 type meters struct {
 	Counts
+	servers                    []Node
 	reached                    [reaches]int64
 	queries, updates           int64
 	localBytes, requestedBytes int64
@@ -47,7 +41,7 @@ type meters struct {
 func newMeters(n *Network) meters {
 	nodes := len(n.Graph.Nodes)
 	return meters{
-		served: make([]int64, nodes), load: make([]int64, nodes),
+		servers: n.servers, served: make([]int64, nodes), load: make([]int64, nodes),
 		responses: newHistogram(), coreLinks: make([][]int16, nodes),
 	}
 }
@@ -116,7 +110,7 @@ func (n *Network) coreLinks(r *Request) int {
 func (n *Network) Counts() Counts {
 	c := n.meters.Counts
 	c.Misses = n.meters.reached[atOrigin]
-	c.Hits = c.Requests - c.Misses - c.Blocked
+	c.Hits = n.meters.hits()
 	if n.CountObjects {
 		c.HitVolume, c.MissedVolume = c.Hits, c.Misses
 	}
@@ -135,50 +129,6 @@ func (n *Network) ServedBy() map[string]int64 {
 		}
 	}
 	return served
-}
-
-// Measures returns what every scheme reports, and then the scheme's own.
-func (n *Network) Measures() []Measure {
-	m, c := &n.meters, n.Counts()
-	requests, served := float64(c.Requests), float64(c.Requests-c.Blocked)
-	measures := []Measure{
-		{"local_hit_ratio", ratio(float64(m.reached[atLocal]), requests)},
-		{"cluster_hit_ratio", ratio(float64(m.reached[atLocal]+m.reached[inCluster]), requests)},
-		{"global_hit_ratio", ratio(float64(c.Hits), requests)},
-		{"local_byte_hit_ratio", ratio(float64(m.localBytes), float64(m.requestedBytes))},
-		{"origin_load", ratio(float64(c.Misses), requests)},
-		{"mean_hops", ratio(float64(c.Hops), served)},
-		{"response_ms", milliseconds(ratio(m.response, served))},
-		{"response_p95_ms", milliseconds(m.responses.quantile(0.95))},
-		{"response_p99_ms", milliseconds(m.responses.quantile(0.99))},
-		{"routing_delay_ms", milliseconds(ratio(m.wait, served))},
-		{"traffic_bytes", m.traffic[1] + m.traffic[2] + m.traffic[3]},
-		{"tier1_bytes", m.traffic[1]},
-		{"tier2_bytes", m.traffic[2]},
-		{"tier3_bytes", m.traffic[3]},
-		{"tier1_traffic_ratio", ratio(m.traffic[coreTier], m.uncachedCore)},
-		{"placement_bytes", m.placed},
-		{"query_messages", float64(m.queries)},
-		{"update_messages", float64(m.updates)},
-		{"messages_per_request", ratio(float64(m.queries+m.updates), requests)},
-		{"blocked", float64(c.Blocked)},
-		{"blocked_ratio", ratio(float64(c.Blocked), requests)},
-		{"load_imbalance", n.loadImbalance()},
-	}
-	if reporter, ok := n.scheme.(Reporter); ok {
-		measures = slices.Concat(measures, reporter.Measures())
-	}
-	return measures
-}
-
-// loadImbalance is the busiest server's load over the mean. A server's load is
-// the requests that it streams to a client or supplies from its cache.
-func (n *Network) loadImbalance() float64 {
-	var peak, total int64
-	for _, server := range n.servers {
-		peak, total = max(peak, n.meters.load[server]), total+n.meters.load[server]
-	}
-	return ratio(float64(peak)*float64(len(n.servers)), float64(total))
 }
 
 func ratio(part, whole float64) float64 {

@@ -12,6 +12,11 @@ var digestParams = []catalog.Param{
 	param("delay", "0s", "time between a server's updates of its digest; 0s sends each change at once"),
 }
 
+var digestMeasures = []catalog.Measure{
+	{Name: "false_hits", Title: "False hits in digests", Unit: catalog.Count, Better: catalog.Lower},
+	{Name: "false_misses", Title: "False misses in digests", Unit: catalog.Count, Better: catalog.Lower},
+}
+
 func digestScheme(args *spec.Args) clusterBuilder {
 	delay := args.Duration("delay")
 	return func(n *network.Network, beyond fetcher) clusterScheme {

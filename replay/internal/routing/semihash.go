@@ -17,6 +17,8 @@ var semiHashParams = slices.Concat([]catalog.Param{
 	param("half-life", "0s", "time after which request counts are halved; 0s is never"),
 }, hashParams)
 
+var semiHashMeasures = []catalog.Measure{{Name: "local_share_filled", Title: "Local share filled", Unit: catalog.Share}}
+
 func semiHashScheme(args *spec.Args) clusterBuilder {
 	share, alpha := args.Float("local", 0, 1), args.Float("alpha", 0, math.MaxFloat64)
 	fill, halfLife := args.Choice("rule", "fill", "printed") == "fill", args.Duration("half-life")

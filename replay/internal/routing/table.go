@@ -21,11 +21,12 @@ var Rows = []network.Row{
 	row("nrr-lce", "Nearest-replica routing, with copies as in lce", onPath(everywhere, toNearest), nil),
 	row("nrr-lcd", "Nearest-replica routing, with copies as in lcd", onPath(oneDown, toNearest), nil),
 	row("query", "On a miss, ask every other server of the cluster", alone(queryScheme), nil, "icp"),
-	row("digest", "Servers tell their cluster what they hold, at once or periodically", alone(digestScheme), digestParams),
+	measuring(digestMeasures, row("digest", "Servers tell their cluster what they hold, at once or periodically", alone(digestScheme), digestParams)),
 	row("directory", "One directory in each cluster knows what its servers hold", alone(directoryScheme), nil),
 	row("hash", "Each object has one designated server in a cluster, which serves it", alone(hashScheme), hashParams, "pure-hash"),
-	row("semi-hash", "As hash, but each server keeps a share for what is popular with its own clients", alone(semiHashScheme), semiHashParams),
-	row("hierarchical", "A cluster scheme inside, and content queries between the clusters' representatives", hierarchical, hierarchicalParams),
+	measuring(semiHashMeasures, row("semi-hash", "As hash, but each server keeps a share for what is popular with its own clients", alone(semiHashScheme), semiHashParams)),
+	measuring(slices.Concat(semiHashMeasures, digestMeasures),
+		row("hierarchical", "A cluster scheme inside, and content queries between the clusters' representatives", hierarchical, hierarchicalParams)),
 	row("breadcrumbs", "Routers remember which way content went, and send requests after it", breadcrumbs, slices.Concat(crumbParams, seekerParams), "bc"),
 	row("mscr", "A mapping server names a nearby user who recently asked for the object", mscr(false), slices.Concat(mappingParams, seekerParams)),
 	row("mscr-bc", "mscr with breadcrumbs on every router", mscr(true), slices.Concat(mappingParams, crumbParams, seekerParams)),
@@ -33,6 +34,11 @@ var Rows = []network.Row{
 
 func row(name, summary string, parser network.Parser, params []catalog.Param, aliases ...string) network.Row {
 	return network.Row{Entry: catalog.Entry{Name: name, Aliases: aliases, Summary: summary, Params: params}, Value: parser}
+}
+
+func measuring(measures []catalog.Measure, row network.Row) network.Row {
+	row.Measures = measures
+	return row
 }
 
 func param(name, value, help string) catalog.Param {
