@@ -126,6 +126,28 @@ type Window struct {
 	First int64     `json:"first_request"`  // the number of requests before it
 	Start time.Time `json:"start,omitzero"` // zero if the trace has no times
 	Counts
+	// Network is nil for a single cache. In JSON its figures are keys of the window.
+	Network *NetworkWindow `json:"-"`
+}
+
+// NetworkWindow holds what a network measured during a window: the fields of
+// the same names in a Result, less the measures that are a scheme's own.
+type NetworkWindow struct {
+	Hops        int64
+	RoundTripMs float64
+	Measures    []Measure
+}
+
+// During returns the result as it was during one of its windows, which becomes
+// its only one.
+func (r Result) During(window int) Result {
+	w := r.Windows[window]
+	r.Counts, r.Windows = w.Counts, []Window{w}
+	r.Hops, r.RoundTripMs, r.Measures, r.ServedBy = 0, 0, nil, nil
+	if n := w.Network; n != nil {
+		r.Hops, r.RoundTripMs, r.Measures = n.Hops, n.RoundTripMs, n.Measures
+	}
+	return r
 }
 
 func utc(microseconds int64) time.Time { return time.UnixMicro(microseconds).UTC() }

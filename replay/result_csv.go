@@ -32,29 +32,40 @@ func Table(results []Result) (header []string, rows [][]string) {
 	return names(columns), rows
 }
 
+// WindowTable returns the header and rows of windows.csv, one row for each
+// window of each run, in order. It is otherwise like [Table].
+func WindowTable(results []Result) (header []string, rows [][]string) {
+	results = succeeded(results)
+	var windows []Result
+	for _, r := range results {
+		for i := range r.Windows {
+			windows = append(windows, r.During(i))
+		}
+	}
+	columns := inUse(slices.Concat(setupColumns, windowColumns, countColumns, pathColumns, measureColumns(windows), closingColumns), results)
+	for i := range windows {
+		rows = append(rows, cells(columns, &windows[i]))
+	}
+	return names(columns), rows
+}
+
 // WriteCSV writes the results' [Table].
 func WriteCSV(w io.Writer, results []Result) error {
 	header, rows := Table(results)
+	return writeTable(w, header, rows)
+}
+
+// WriteWindowsCSV writes the results' [WindowTable].
+func WriteWindowsCSV(w io.Writer, results []Result) error {
+	header, rows := WindowTable(results)
+	return writeTable(w, header, rows)
+}
+
+func writeTable(w io.Writer, header []string, rows [][]string) error {
 	out := csv.NewWriter(w)
 	writeRow(out, header)
 	for _, row := range rows {
 		writeRow(out, row)
-	}
-	out.Flush()
-	return out.Error()
-}
-
-// WriteWindowsCSV writes one row for each window of each run.
-func WriteWindowsCSV(w io.Writer, results []Result) error {
-	results = succeeded(results)
-	columns := inUse(slices.Concat(setupColumns, windowColumns, countColumns, closingColumns), results)
-	out := csv.NewWriter(w)
-	writeRow(out, names(columns))
-	for _, r := range results {
-		for _, window := range r.Windows {
-			r.Counts, r.Windows = window.Counts, []Window{window}
-			writeRow(out, cells(columns, &r))
-		}
 	}
 	out.Flush()
 	return out.Error()

@@ -2,6 +2,7 @@ package replay
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -59,16 +60,16 @@ func (r Result) MarshalJSON() ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	out := head[:len(head)-1]
-	for _, m := range r.Measures {
+	return append(append(appendMeasures(head[:len(head)-1], r.Measures), ','), tail[1:]...), nil
+}
+
+// appendMeasures continues a JSON object that has a key already.
+func appendMeasures(object []byte, measures []Measure) []byte {
+	for _, m := range measures {
 		name, _ := json.Marshal(m.Name) // a string always encodes
-		value := formatFloat(m.Value)
-		if value == "" {
-			value = "null"
-		}
-		out = fmt.Appendf(out, ",%s:%s", name, value)
+		object = fmt.Appendf(object, ",%s:%s", name, cmp.Or(formatFloat(m.Value), "null"))
 	}
-	return append(append(out, ','), tail[1:]...), nil
+	return object
 }
 
 // UnmarshalJSON reads what MarshalJSON wrote, and refuses a newer version.
@@ -122,20 +123,50 @@ func readMeasures(object []byte) ([]Measure, error) {
 			return nil, err
 		}
 		m := Measure{Name: fmt.Sprint(key), Value: math.NaN()}
-		isColumn := slices.ContainsFunc(resultColumns, func(c column) bool { return c.Name == m.Name })
-		if !isColumn && json.Unmarshal(raw, &m.Value) == nil {
+		named := func(c column) bool { return c.Name == m.Name }
+		if !slices.ContainsFunc(resultColumns, named) && !slices.ContainsFunc(windowColumns, named) && json.Unmarshal(raw, &m.Value) == nil {
 			measures = append(measures, m)
 		}
 	}
 	return measures, nil
 }
 
-// MarshalJSON adds the two ratios to the window's fields.
+// windowRecord is the fixed part of a Window's JSON.
+type windowRecord struct {
+	windowFields
+	HitRatio     float64  `json:"hit_ratio"`
+	ByteHitRatio float64  `json:"byte_hit_ratio"`
+	Hops         *int64   `json:"hops,omitempty"`
+	RoundTripMs  *float64 `json:"round_trip_ms,omitempty"`
+}
+
+// windowFields is a Window without its methods.
+type windowFields Window
+
+// MarshalJSON adds the two ratios and a network's figures to the window's fields.
 func (w Window) MarshalJSON() ([]byte, error) {
-	type fields Window
-	return json.Marshal(struct {
-		fields
-		HitRatio     float64 `json:"hit_ratio"`
-		ByteHitRatio float64 `json:"byte_hit_ratio"`
-	}{fields(w), w.HitRatio(), w.ByteHitRatio()})
+	fixed := windowRecord{windowFields: windowFields(w), HitRatio: w.HitRatio(), ByteHitRatio: w.ByteHitRatio()}
+	if w.Network == nil {
+		return json.Marshal(fixed)
+	}
+	fixed.Hops, fixed.RoundTripMs = &w.Network.Hops, &w.Network.RoundTripMs
+	head, err := json.Marshal(fixed)
+	if err != nil {
+		return nil, err
+	}
+	return append(appendMeasures(head[:len(head)-1], w.Network.Measures), '}'), nil
+}
+
+// UnmarshalJSON reads what MarshalJSON wrote.
+func (w *Window) UnmarshalJSON(data []byte) error {
+	var in windowRecord
+	if err := json.Unmarshal(data, &in); err != nil {
+		return err
+	}
+	if *w = Window(in.windowFields); in.Hops == nil || in.RoundTripMs == nil {
+		return nil
+	}
+	measures, err := readMeasures(data)
+	w.Network = &NetworkWindow{Hops: *in.Hops, RoundTripMs: *in.RoundTripMs, Measures: measures}
+	return err
 }
