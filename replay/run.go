@@ -46,7 +46,7 @@ func Run(ctx context.Context, t *traces.Trace, setups []Setup, o Options) ([]Res
 	if o.Memory <= 0 {
 		o.Memory = memory.Available() / 4 * 3
 	}
-	g := &grid{Options: o, trace: t, results: make([]Result, len(setups))}
+	g := &runner{Options: o, trace: t, results: make([]Result, len(setups))}
 	var runs []*run
 	for i, s := range setups {
 		p, err := newPlan(t, s, o.Policies)
@@ -68,8 +68,8 @@ func Run(ctx context.Context, t *traces.Trace, setups []Setup, o Options) ([]Res
 	return g.results, errors.Join(failures...)
 }
 
-// grid is the state that the passes of one Run share.
-type grid struct {
+// runner is the state that the passes of one Run share.
+type runner struct {
 	Options
 	trace *traces.Trace
 
@@ -82,7 +82,7 @@ type grid struct {
 // at once, so that the next group reuses their memory instead of doubling it.
 const collectAbove = 16 << 20
 
-func (g *grid) runAll(ctx context.Context, runs []*run) error {
+func (g *runner) runAll(ctx context.Context, runs []*run) error {
 	g.total = g.trace.Len() * int64(len(runs))
 	room := semaphore.NewWeighted(g.Memory)
 	var workers errgroup.Group
@@ -113,7 +113,7 @@ func (g *grid) runAll(ctx context.Context, runs []*run) error {
 	return ctx.Err()
 }
 
-func (g *grid) advance(requests int64) {
+func (g *runner) advance(requests int64) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	g.done += requests
@@ -122,7 +122,7 @@ func (g *grid) advance(requests int64) {
 	}
 }
 
-func (g *grid) finish(index int, r Result) {
+func (g *runner) finish(index int, r Result) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	g.results[index] = r

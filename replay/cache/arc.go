@@ -46,7 +46,7 @@ func (c *arc) Get(r Request) bool {
 	if !c.records[slot].resident() {
 		return false
 	}
-	c.requeue(c.take(slot), frequent)
+	c.requeue(c.dequeue(slot), frequent)
 	return true
 }
 
@@ -67,7 +67,7 @@ func (c *arc) Put(r Request) bool {
 func (c *arc) putGhost(slot int32, r Request) bool {
 	found := c.records[slot].queue
 	c.adapt(found, r.Size)
-	c.forget(c.take(slot))
+	c.dropGhost(c.dequeue(slot))
 	if c.cannotHold(r.Size) {
 		return false
 	}
@@ -82,13 +82,13 @@ func (c *arc) evictForNewcomer(size int64) {
 	switch {
 	case c.weight(recent)+c.weight(recentGhosts) <= c.capacity-size:
 		if c.compareDirectory() >= 0 && !c.empty(frequentGhosts) {
-			c.forget(c.pop(frequentGhosts))
+			c.dropGhost(c.pop(frequentGhosts))
 		}
 	case c.empty(recentGhosts):
-		c.discard(c.pop(recent))
+		c.evictForGood(c.pop(recent))
 		return
 	default:
-		c.forget(c.pop(recentGhosts))
+		c.dropGhost(c.pop(recentGhosts))
 	}
 	c.replace(false)
 }
@@ -108,9 +108,9 @@ func (c *arc) nextVictim() int32 {
 
 func (c *arc) replace(recentLosesTie bool) {
 	if c.evictsRecent(recentLosesTie) {
-		c.retire(c.pop(recent), recentGhosts)
+		c.evictToGhosts(c.pop(recent), recentGhosts)
 	} else {
-		c.retire(c.pop(frequent), frequentGhosts)
+		c.evictToGhosts(c.pop(frequent), frequentGhosts)
 	}
 }
 

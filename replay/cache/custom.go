@@ -63,7 +63,7 @@ func (c *custom) Put(r Request) bool {
 	for c.lacksRoom(r.Size) {
 		slot := c.takeVictim(c.victim)
 		c.evictor.Remove(c.entries[slot].object)
-		c.discard(slot)
+		c.evictForGood(slot)
 	}
 	c.enqueue(c.admit(r), soleQueue)
 	c.evictor.Insert(r)

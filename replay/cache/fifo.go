@@ -14,7 +14,7 @@ func (c *fifo) Put(r Request) bool {
 		return false
 	}
 	for c.lacksRoom(r.Size) {
-		c.discard(c.pop(0))
+		c.evictForGood(c.pop(0))
 	}
 	c.admit(r, 0)
 	return true

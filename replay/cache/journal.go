@@ -68,7 +68,7 @@ func (j *journal) Remove(object int32) bool {
 	if !j.records[slot].resident() {
 		return false
 	}
-	j.release(j.take(slot).size)
+	j.release(j.dequeue(slot).size)
 	j.unset(object)
 	return true
 }
@@ -79,7 +79,7 @@ func (j *journal) weight(q queue) int64 { return j.chain(q).weight }
 
 func (j *journal) empty(q queue) bool { return j.chain(q).live == 0 }
 
-// admit makes an object the newest resident of q. Any ghost of it must be taken first.
+// admit makes an object the newest resident of q. Any ghost of it must be dropped first.
 func (j *journal) admit(r Request, q queue) {
 	j.occupy(r.Size)
 	j.push(record{size: r.Size, object: r.Object, queue: q})
@@ -99,8 +99,8 @@ func (j *journal) push(r record) {
 	}
 }
 
-// take returns a record and leaves a hole. The caller must push it or unset its object.
-func (j *journal) take(slot int32) record {
+// dequeue returns a record and leaves a hole. The caller must push it or unset its object.
+func (j *journal) dequeue(slot int32) record {
 	r := j.records[slot]
 	j.records[slot].size = 0
 	c := j.chain(r.queue)
@@ -124,7 +124,7 @@ func (j *journal) advance(c *chain) {
 	}
 }
 
-// pop is take of the oldest, without the hole.
+// pop is dequeue of the oldest, without the hole.
 func (j *journal) pop(q queue) record {
 	c := j.chain(q)
 	for {
@@ -138,32 +138,32 @@ func (j *journal) pop(q queue) record {
 	}
 }
 
-// requeue makes a resident that was taken the newest of q, with a count of 0.
+// requeue makes a resident that was dequeued the newest of q, with a count of 0.
 func (j *journal) requeue(r record, q queue) {
 	j.push(record{size: r.size, object: r.object, queue: q})
 }
 
-// discard evicts a resident that was taken, and leaves no ghost.
-func (j *journal) discard(r record) {
+// evictForGood evicts a resident that was dequeued, and leaves no ghost.
+func (j *journal) evictForGood(r record) {
 	j.unset(r.object)
 	j.release(r.size)
 	j.reportEviction(r.object)
 }
 
-// retire evicts a resident that was taken, and makes it the newest of some ghosts.
-func (j *journal) retire(r record, ghosts queue) {
+// evictToGhosts evicts a resident that was dequeued, and makes it the newest of some ghosts.
+func (j *journal) evictToGhosts(r record, ghosts queue) {
 	j.push(record{size: r.size, object: r.object, queue: ghosts})
 	j.release(r.size)
 	j.reportEviction(r.object)
 }
 
-// forget drops a ghost that was taken.
-func (j *journal) forget(r record) { j.unset(r.object) }
+// dropGhost forgets a ghost that was dequeued.
+func (j *journal) dropGhost(r record) { j.unset(r.object) }
 
 // trimGhosts forgets the oldest ghosts until the rest weigh no more than limit.
 func (j *journal) trimGhosts(ghosts queue, limit int64) {
 	for j.weight(ghosts) > limit {
-		j.forget(j.pop(ghosts))
+		j.dropGhost(j.pop(ghosts))
 	}
 }
 

@@ -9,7 +9,7 @@ func newLRU(c Config) evicting { return &lru{fifo{newJournal(c, 1)}} }
 func (c *lru) Get(r Request) bool {
 	slot := c.find(r.Object)
 	if slot != 0 {
-		c.push(c.take(slot))
+		c.push(c.dequeue(slot))
 	}
 	return slot != 0
 }

@@ -41,7 +41,7 @@ func (c *s3fifo) Put(r Request) bool {
 		if c.records[ghost].resident() {
 			return false
 		}
-		c.forget(c.take(ghost))
+		c.dropGhost(c.dequeue(ghost))
 	}
 	if c.cannotHold(r.Size) || r.Size > c.smallShare && !c.admitsLarge {
 		return false
@@ -70,13 +70,13 @@ func (c *s3fifo) evictsFromMain() bool {
 func (c *s3fifo) evictOne() {
 	c.filling = false
 	if c.evictsFromMain() {
-		c.discard(c.popUnused(s3Main))
+		c.evictForGood(c.popUnused(s3Main))
 		return
 	}
 	for !c.empty(s3Small) {
 		r := c.pop(s3Small)
 		if r.count < c.promoteAt {
-			c.retire(r, s3Ghosts)
+			c.evictToGhosts(r, s3Ghosts)
 			c.trimGhosts(s3Ghosts, c.ghostShare)
 			return
 		}

@@ -24,7 +24,7 @@ func (c *sieve) Put(r Request) bool {
 		if passed := c.pop(c.ahead); passed.count > 0 {
 			c.requeue(passed, c.ahead^1)
 		} else {
-			c.discard(passed)
+			c.evictForGood(passed)
 		}
 	}
 	c.wrap()

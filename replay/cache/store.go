@@ -39,7 +39,7 @@ func (s *store) Remove(object int32) bool {
 	}
 	s.dequeue(slot)
 	s.vacate(slot)
-	s.forget(slot)
+	s.freeSlot(slot)
 	return true
 }
 
@@ -96,22 +96,22 @@ func (s *store) evict(slot int32) {
 	s.reportEviction(s.entries[slot].object)
 }
 
-// forget frees the slot of a ghost that is in no queue.
-func (s *store) forget(slot int32) {
+// freeSlot frees the slot of a ghost that is in no queue.
+func (s *store) freeSlot(slot int32) {
 	e := &s.entries[slot]
 	s.unset(e.object)
 	e.newer, s.free = s.free, slot
 }
 
-// discard evicts a queued resident and leaves no ghost.
-func (s *store) discard(slot int32) {
+// evictForGood evicts a queued resident and leaves no ghost.
+func (s *store) evictForGood(slot int32) {
 	s.dequeue(slot)
 	s.evict(slot)
-	s.forget(slot)
+	s.freeSlot(slot)
 }
 
-// retire evicts a queued resident and makes it the newest of a queue of ghosts.
-func (s *store) retire(slot int32, ghosts queue) {
+// evictToGhosts evicts a queued resident and makes it the newest of a queue of ghosts.
+func (s *store) evictToGhosts(slot int32, ghosts queue) {
 	s.move(slot, ghosts)
 	s.evict(slot)
 }
@@ -119,7 +119,7 @@ func (s *store) retire(slot int32, ghosts queue) {
 // dropGhost forgets a queued ghost.
 func (s *store) dropGhost(slot int32) {
 	s.dequeue(slot)
-	s.forget(slot)
+	s.freeSlot(slot)
 }
 
 // trimGhosts forgets the oldest ghosts until the rest weigh no more than limit.

@@ -30,7 +30,7 @@ func (p *Policy) addTimeToLive(args *spec.Args) {
 func newExpiring(config Config, lifetime int64, newInner func(Config) Cache) *expiring {
 	c := &expiring{lifetime: lifetime, now: math.MinInt64, arrivals: newStore(config)}
 	// The owner hears of evictions and expiries alike, from arrivals.
-	config.OnEvict = func(object int32) { c.arrivals.discard(c.arrivals.find(object)) }
+	config.OnEvict = func(object int32) { c.arrivals.evictForGood(c.arrivals.find(object)) }
 	c.inner = newInner(config)
 	return c
 }
@@ -46,7 +46,7 @@ func (c *expiring) Expire(now int64) {
 			return
 		}
 		c.inner.Remove(c.arrivals.entries[slot].object)
-		c.arrivals.discard(slot)
+		c.arrivals.evictForGood(slot)
 	}
 }
 
