@@ -4,14 +4,12 @@ import (
 	"errors"
 	"strings"
 
-	"github.com/wlab/wlab/ingest/internal/formats"
 	"github.com/wlab/wlab/internal/arrowfile"
 	"github.com/wlab/wlab/internal/source"
 	"github.com/wlab/wlab/traces"
 )
 
-// readTable maps wlab's own Arrow files. Any other table is read as CSV, so that
-// its columns are recognised and checked like those of any file.
+// readTable maps wlab's own Arrow files. Any other table is read by column.
 func (r *reader) readTable(s *source.Stream, kind string) error {
 	path, remove, err := s.OnDisk()
 	if err != nil {
@@ -27,16 +25,12 @@ func (r *reader) readTable(s *source.Stream, kind string) error {
 			return withoutPath(err, path)
 		}
 	}
-	csv, err := arrowfile.CSV(path)
+	table, err := arrowfile.OpenTable(path)
 	if err != nil {
 		return withoutPath(err, path)
 	}
-	defer csv.Close()
-	return withoutPath(r.readLines(s.Name, csv, func(sample *formats.Sample) (formats.Layout, error) {
-		layout, err := formats.OpenTable(sample)
-		layout.Name = kind
-		return layout, err
-	}), path)
+	defer table.Close()
+	return r.readColumns(s.Name, kind, table)
 }
 
 // withoutPath drops the path of what may be a temporary copy. The stream's name

@@ -4,10 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
-	"slices"
-	"strconv"
-	"unicode/utf8"
 
 	"github.com/wlab/wlab/internal/spill"
 )
@@ -135,52 +131,4 @@ func (b *Builder) rewrite(ctx context.Context, batches []Batch, objectSize func(
 		}
 	}
 	return merged, err
-}
-
-func storeNames(store *spill.Store, numberings map[Columns]*numbering, tables *Tables) (map[Columns]Names, error) {
-	type extents struct{ offsets, data spill.Extent }
-	stored := map[Columns]extents{}
-	for column, numbering := range numberings {
-		namer := *tables.namers()[column]
-		if namer == nil {
-			namer = func(dst []byte, id int32) []byte { return strconv.AppendInt(dst, int64(id), 10) }
-		}
-		offsets, data, err := appendNames(store, numbering.given, namer)
-		if err != nil {
-			return nil, fmt.Errorf("names of %s: %w", column, err)
-		}
-		stored[column] = extents{spill.Append(store, offsets), data}
-	}
-	if err := store.Seal(); err != nil {
-		return nil, err
-	}
-	names := map[Columns]Names{}
-	for column, e := range stored {
-		names[column] = Names{spill.View[int32](store, e.offsets), spill.View[byte](store, e.data)}
-	}
-	return names, nil
-}
-
-func appendNames(store *spill.Store, ids []int32, namer Namer) (offsets []int32, data spill.Extent, err error) {
-	data.Offset = store.Size()
-	offsets = make([]int32, 1, len(ids)+1)
-	var name, text []byte
-	for chunk := range slices.Chunk(ids, 1024) {
-		text = text[:0]
-		for _, id := range chunk {
-			name = namer(name[:0], id)
-			if !utf8.Valid(name) {
-				return nil, data, fmt.Errorf("%q is not valid UTF-8", name)
-			}
-			if data.Len += int64(len(name)); data.Len > math.MaxInt32 {
-				return nil, data, errors.New("together they pass 2 GiB, the limit of an Arrow dictionary")
-			}
-			text = append(text, name...)
-			offsets = append(offsets, int32(data.Len))
-		}
-		if _, err := store.Write(text); err != nil {
-			return nil, data, err
-		}
-	}
-	return offsets, data, nil
 }

@@ -61,7 +61,10 @@ type field struct {
 	values values
 }
 
-var nameType = &arrow.DictionaryType{IndexType: arrow.PrimitiveTypes.Int32, ValueType: arrow.BinaryTypes.String}
+var (
+	nameType     = &arrow.DictionaryType{IndexType: arrow.PrimitiveTypes.Int32, ValueType: arrow.BinaryTypes.String}
+	wideNameType = &arrow.DictionaryType{IndexType: arrow.PrimitiveTypes.Int32, ValueType: arrow.BinaryTypes.LargeString}
+)
 
 var allFields = []field{
 	{Time, "time", arrow.FixedWidthTypes.Timestamp_us, slot[int64](func(b *Batch) *[]int64 { return &b.Time })},

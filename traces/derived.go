@@ -47,14 +47,24 @@ func (t *Trace) findFirstSizes() []int64 {
 	sizes := make([]int64, t.Objects()+1)
 	var seen int32
 	for i := range t.batches {
-		b := &t.batches[i]
-		for row, id := range b.Object {
-			// Storing every size spares a branch that cannot be predicted.
-			sizes[seen] = b.Size[row]
-			seen = max(seen, id+1)
-		}
+		seen, _ = noteFirstSizes(&t.batches[i], seen, sizes)
 	}
 	return sizes[:seen]
+}
+
+// noteFirstSizes is followsOn for objects, and stores the size of each new one.
+// sizes needs room for one more than there are.
+func noteFirstSizes(b *Batch, seen int32, sizes []int64) (int32, bool) {
+	requested := b.Size[:len(b.Object)]
+	for row, id := range b.Object {
+		if uint32(id) > uint32(seen) || uint(seen) >= uint(len(sizes)) {
+			return 0, false
+		}
+		// Storing every size spares a branch that cannot be predicted.
+		sizes[seen] = requested[row]
+		seen = max(seen, id+1)
+	}
+	return seen, true
 }
 
 func (t *Trace) findNextUses() ([][]int64, error) {

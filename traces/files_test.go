@@ -28,13 +28,22 @@ func save(t *testing.T, trace *Trace, name string) (path string, contents []byte
 }
 
 func tableAsCSV(path string) (string, error) {
-	reader, err := arrowfile.CSV(path)
+	table, err := arrowfile.OpenTable(path)
 	if err != nil {
 		return "", err
 	}
-	defer reader.Close()
-	contents, err := io.ReadAll(reader)
-	return string(contents), err
+	defer table.Close()
+	var block arrowfile.Block
+	var csv []byte
+	for header := 0; len(csv) < 1<<24; header = 1 {
+		if more, err := table.Read(&block); !more {
+			return string(csv), err
+		}
+		for _, line := range table.Lines(&block, block.Rows)[header:] {
+			csv = append(append(csv, line...), '\n')
+		}
+	}
+	return string(csv), nil
 }
 
 func TestArrowRoundTrip(t *testing.T) {
@@ -191,10 +200,7 @@ func FuzzOpen(f *testing.F) {
 	f.Fuzz(func(t *testing.T, contents []byte) {
 		path := filepath.Join(t.TempDir(), "t")
 		check(t, os.WriteFile(path, contents, 0o666))
-		if table, err := arrowfile.CSV(path); err == nil {
-			_, _ = io.CopyN(io.Discard, table, 1<<20)
-			check(t, table.Close())
-		}
+		_, _ = tableAsCSV(path)
 		if trace, err := Open(path); err == nil {
 			defer trace.Close()
 			sameRequests(t, trace, requestsOf(trace))

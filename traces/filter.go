@@ -36,6 +36,8 @@ func (t *Trace) Filter(ctx context.Context, keep func(b *Batch, row int) bool) (
 	return builder.Finish(ctx, tables)
 }
 
+const partialContent = 206
+
 // IsCacheable returns the test for requests that a cache could have served:
 // a viewer's, with method GET, and status 200, 203, 206 or 304. An unknown field
 // passes. Lifetime plays no part.
@@ -54,7 +56,7 @@ func (t *Trace) IsCacheable() func(b *Batch, row int) bool {
 			return true
 		}
 		status := b.Status[row]
-		return status == 200 || status == 304 || status == 206 || status == 203 || status == 0
+		return status == 200 || status == 304 || status == partialContent || status == 203 || status == 0
 	}
 }
 

@@ -4,16 +4,20 @@ import (
 	"testing"
 )
 
-// request is the naive twin of a row: names instead of ids, and no batches.
+// request is the naive form of a row: names instead of ids, and no batches.
 type request struct {
 	Time                                int64
 	Object, Client, Site, Method, Cache string
 	Size, Bytes, Duration               int64
 	Status                              int16
-	Layers                              int8
+	Layers, Tier                        int8
+	Offset, Lifetime                    int64
 }
 
-const everyColumn = Layers<<1 - 1
+const (
+	everyColumn     = Layers<<1 - 1 // of version 1
+	version2Columns = Tier<<1 - 1
+)
 
 func requestsOf(t *Trace) []request {
 	var requests []request
@@ -31,9 +35,7 @@ func requestsOf(t *Trace) []request {
 				Object: name(Object, b.Object), Client: name(Client, b.Client), Site: name(Site, b.Site),
 				Method: name(Method, b.Method), Cache: name(Cache, b.Cache),
 			}
-			if b.Layers != nil {
-				r.Layers = b.Layers[row]
-			}
+			r.Layers, r.Tier, r.Offset, r.Lifetime = valueAt(b.Layers, row), valueAt(b.Tier, row), valueAt(b.Offset, row), valueAt(b.Lifetime, row)
 			requests = append(requests, r)
 		}
 	}
@@ -58,8 +60,9 @@ func build(t testing.TB, columns Columns, requests []request, chunk int) *Trace 
 		b.Object, b.Client, b.Site = append(b.Object, id(r.Object)), append(b.Client, id(r.Client)), append(b.Site, id(r.Site))
 		b.Method, b.Cache = append(b.Method, id(r.Method)), append(b.Cache, id(r.Cache))
 		b.Status, b.Duration, b.Layers = append(b.Status, r.Status), append(b.Duration, r.Duration), append(b.Layers, r.Layers)
+		b.Offset, b.Lifetime, b.Tier = append(b.Offset, r.Offset), append(b.Lifetime, r.Lifetime), append(b.Tier, r.Tier)
 		if b.Len() == chunk || i == len(requests)-1 {
-			for _, f := range (everyColumn &^ (columns | Object)).fields() {
+			for _, f := range (version2Columns &^ (columns | Object)).fields() {
 				f.values.truncate(&b)
 			}
 			check(t, builder.Add(&b))

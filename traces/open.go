@@ -3,14 +3,10 @@ package traces
 import (
 	"errors"
 	"fmt"
-	"math"
 	"slices"
-	"unicode/utf8"
 	"unsafe"
 
 	"github.com/apache/arrow/go/v15/arrow"
-	"github.com/apache/arrow/go/v15/arrow/array"
-	"golang.org/x/sync/errgroup"
 
 	"github.com/wlab/wlab/internal/arrowfile"
 	"github.com/wlab/wlab/internal/spill"
@@ -45,8 +41,11 @@ func view(mapping *spill.Mapping) (*Trace, error) {
 	if err != nil {
 		return nil, err
 	}
-	defer file.Close()
-	columns, err := columnsOf(file.Schema())
+	schema := file.Schema()
+	if schema == nil {
+		return nil, ErrNotTrace
+	}
+	columns, err := columnsOf(schema)
 	if err != nil {
 		return nil, err
 	}
@@ -54,7 +53,7 @@ func view(mapping *spill.Mapping) (*Trace, error) {
 	if err != nil {
 		return nil, err
 	}
-	names, err := readNames(file, columns)
+	names, err := viewNames(file, schema, columns)
 	if err != nil {
 		return nil, err
 	}
@@ -77,7 +76,7 @@ func columnsOf(schema *arrow.Schema) (Columns, error) {
 		}
 	}
 	same := func(got arrow.Field, want field) bool {
-		return got.Name == want.name && arrow.TypeEqual(got.Type, want.kind)
+		return got.Name == want.name && (arrow.TypeEqual(got.Type, want.kind) || named.Has(want.column) && arrow.TypeEqual(got.Type, wideNameType))
 	}
 	if !slices.EqualFunc(schema.Fields(), columns.fields(), same) || !schema.IsNativeEndian() {
 		return 0, ErrNotTrace
@@ -87,17 +86,16 @@ func columnsOf(schema *arrow.Schema) (Columns, error) {
 
 func viewBatches(file *arrowfile.File, columns Columns) ([]Batch, error) {
 	fields := columns.fields()
-	batches := make([]Batch, file.NumRecords())
+	batches := make([]Batch, file.Batches())
 	for i := range batches {
-		rows, buffers, plain := file.Buffers(i)
+		rows, buffers, plain := file.Batch(i)
 		if !plain || rows < 1 || rows > BatchLen {
 			return nil, ErrNotTrace
 		}
 		for j, f := range fields {
 			// Each column has a validity buffer, then its values.
-			data := buffers[2*j+1]
-			data = slices.Clip(data)[:int(rows)*f.kind.BitWidth()/8]
-			if uintptr(unsafe.Pointer(&data[0]))%8 != 0 {
+			data := buffers[2*j+1][:int(rows)*f.kind.BitWidth()/8]
+			if !aligned(data) {
 				return nil, ErrNotTrace
 			}
 			f.values.setBytes(&batches[i], data)
@@ -106,76 +104,28 @@ func viewBatches(file *arrowfile.File, columns Columns) ([]Batch, error) {
 	return batches, nil
 }
 
-// readNames takes the dictionaries from the first batch; all batches share them.
-func readNames(file *arrowfile.File, columns Columns) (map[Columns]Names, error) {
+func aligned(data []byte) bool { return uintptr(unsafe.Pointer(&data[0]))%8 == 0 }
+
+func viewNames(file *arrowfile.File, schema *arrow.Schema, columns Columns) (map[Columns]Names, error) {
 	names := map[Columns]Names{}
-	if file.NumRecords() == 0 {
-		return names, nil
-	}
-	record, err := file.RecordAt(0)
-	if err != nil {
-		return nil, arrowfile.Damaged(err)
-	}
 	for i, f := range columns.fields() {
-		if !named.Has(f.column) {
+		if !named.Has(f.column) || file.Batches() == 0 {
 			continue
 		}
-		dictionary := record.Column(i).(*array.Dictionary).Dictionary().(*array.String)
-		n := Names{dictionary.ValueOffsets(), dictionary.ValueBytes()}
-		if dictionary.NullN() > 0 || !n.valid() {
+		// A dictionary has a validity buffer, then offsets, then text.
+		count, buffers, plain := file.Dictionary(i)
+		if !plain || count < 1 || !aligned(buffers[1]) {
 			return nil, ErrNotTrace
+		}
+		var n Names
+		if arrow.TypeEqual(schema.Field(i).Type, wideNameType) {
+			n.wideOffsets = spill.Cast[int64](buffers[1])[:count+1]
+			n.data = buffers[2][:n.wideOffsets[count]]
+		} else {
+			n.offsets = spill.Cast[int32](buffers[1])[:count+1]
+			n.data = buffers[2][:n.offsets[count]]
 		}
 		names[f.column] = n
 	}
 	return names, nil
-}
-
-func (n Names) valid() bool {
-	return len(n.offsets) > 0 && n.offsets[0] == 0 && slices.IsSorted(n.offsets) &&
-		int(n.offsets[n.Len()]) == len(n.data) && utf8.Valid(n.data)
-}
-
-// verify checks what a Builder guarantees. Another program may have sorted or
-// filtered the file and kept its metadata.
-func (t *Trace) verify() error {
-	var checks errgroup.Group
-	checks.Go(t.verifyOrder)
-	checks.Go(func() error {
-		var l limits
-		for i := range t.batches {
-			l.check(&t.batches[i])
-		}
-		return l.err()
-	})
-	for _, f := range (t.columns & named).fields() {
-		checks.Go(func() error { return t.verifyIDs(f) })
-	}
-	if checks.Wait() != nil {
-		return ErrNotTrace
-	}
-	return nil
-}
-
-func (t *Trace) verifyOrder() error {
-	latest := int64(math.MinInt64)
-	for i := range t.batches {
-		for _, time := range t.batches[i].Time {
-			if time < latest {
-				return ErrNotTrace
-			}
-			latest = time
-		}
-	}
-	return nil
-}
-
-func (t *Trace) verifyIDs(f field) error {
-	seen, ok := int32(0), true
-	for i := 0; ok && i < len(t.batches); i++ {
-		seen, ok = followsOn(f.ids(&t.batches[i]), seen)
-	}
-	if !ok || int(seen) != t.names[f.column].Len() {
-		return ErrNotTrace
-	}
-	return nil
 }

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"math"
-	"net/http"
 	"slices"
 
 	"golang.org/x/sync/errgroup"
@@ -110,7 +109,7 @@ func (s *spool) storeFull() error {
 		s.latest = max(s.latest, b.Time[b.Len()-1])
 	}
 	for row, offset := range b.Offset {
-		if offset == UnknownOffset && (b.Status == nil || b.Status[row] != http.StatusPartialContent) {
+		if offset == UnknownOffset && (b.Status == nil || b.Status[row] != partialContent) {
 			b.Offset[row] = 0
 		}
 	}

@@ -65,20 +65,6 @@ const (
 // Len returns the number of requests.
 func (b *Batch) Len() int { return len(b.Object) }
 
-// Names maps the ids of a column to text.
-type Names struct {
-	offsets []int32
-	data    []byte
-}
-
-// Len returns the number of distinct ids.
-func (n Names) Len() int { return max(len(n.offsets)-1, 0) }
-
-// At returns the name of id.
-func (n Names) At(id int32) string { return string(n.bytes(id)) }
-
-func (n Names) bytes(id int32) []byte { return n.data[n.offsets[id]:n.offsets[id+1]] }
-
 // Trace is a table of requests. Make one with a Builder, Open or Filter. The
 // slices that its methods return must not be changed, nor used after Close.
 type Trace struct {

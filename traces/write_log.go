@@ -11,11 +11,13 @@ import (
 )
 
 // writeLog writes Combined Log Format. That keeps whole seconds, and has no
-// place for an object's size, the site, the cache's verdict or a duration.
+// place for an object's size, the site or a duration. A trace with ranges or
+// lifetimes gets further fields, as an nginx would log them.
 func writeLog(t *Trace, w io.Writer) error {
 	targets := logTargets(t.names[Object])
 	clients := mapNames(t.names[Client], logWord)
 	methods := mapNames(t.names[Method], logWord)
+	extended, verdicts := t.columns&(Offset|Lifetime) != 0, mapNames(t.names[Cache], logEscape)
 	var stamp []byte
 	var stamped int64
 	return writeRows(t, w, func(dst []byte, b *Batch, row int) []byte {
@@ -30,11 +32,49 @@ func writeLog(t *Trace, w io.Writer) error {
 		dst = append(dst, ' ')
 		dst = append(dst, targets[b.Object[row]]...)
 		dst = append(dst, ` HTTP/1.1" `...)
-		dst = strconv.AppendInt(dst, status, 10)
+		if status == NoResponse {
+			dst = append(dst, "000"...)
+		} else {
+			dst = strconv.AppendInt(dst, status, 10)
+		}
 		dst = append(dst, ' ')
 		dst = strconv.AppendInt(dst, sent, 10)
-		return append(dst, ` "-" "-"`+"\n"...)
+		if dst = append(dst, ` "-" "-"`...); extended {
+			dst = appendCacheFields(dst, b, row, verdicts)
+		}
+		return append(dst, '\n')
 	})
+}
+
+// appendCacheFields adds the verdict, Cache-Control and Content-Range, each if
+// the trace has its column.
+func appendCacheFields(dst []byte, b *Batch, row int, verdicts []string) []byte {
+	if b.Cache != nil {
+		dst = append(append(append(dst, ` "`...), nameAt(verdicts, b.Cache, row, "-")...), '"')
+	}
+	if b.Lifetime != nil {
+		switch lifetime := b.Lifetime[row]; lifetime {
+		case 0:
+			dst = append(dst, ` "-"`...)
+		case Uncacheable:
+			dst = append(dst, ` "no-store"`...)
+		default:
+			dst = append(strconv.AppendInt(append(dst, ` "max-age=`...), (lifetime+500_000)/1e6, 10), '"')
+		}
+	}
+	if b.Offset == nil {
+		return dst
+	}
+	status, sent := logResponse(b, row)
+	if status != partialContent || sent == 0 || b.Offset[row] == UnknownOffset {
+		return append(dst, ` "-"`...)
+	}
+	dst = strconv.AppendInt(append(dst, ` "bytes `...), b.Offset[row], 10)
+	dst = strconv.AppendInt(append(dst, '-'), b.Offset[row]+sent-1, 10)
+	if b.Size == nil {
+		return append(dst, `/*"`...)
+	}
+	return append(strconv.AppendInt(append(dst, '/'), b.Size[row], 10), '"')
 }
 
 // logResponse calls a part of an object a 206, so that a reader does not take
@@ -43,14 +83,14 @@ func logResponse(b *Batch, row int) (status, sent int64) {
 	status, sent = 200, valueAt(b.Size, row)
 	if b.Bytes != nil {
 		if b.Bytes[row] < sent {
-			status = 206
+			status = partialContent
 		}
 		sent = b.Bytes[row]
 	}
 	return cmp.Or(int64(valueAt(b.Status, row)), status), sent
 }
 
-func valueAt[T int16 | int64](column []T, row int) T {
+func valueAt[T int8 | int16 | int64](column []T, row int) T {
 	if column == nil {
 		return 0
 	}

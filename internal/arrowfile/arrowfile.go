@@ -1,6 +1,6 @@
 // Package arrowfile reads Arrow and Parquet files at the two levels that the
-// Arrow library does not offer: in place, without copying a batch, and as CSV
-// text, so that one parser interprets the columns of every kind of table.
+// Arrow library does not offer: in place, without copying a batch, and as blocks
+// of plain columns, so that one reader interprets every kind of table.
 package arrowfile
 
 import (

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/apache/arrow/go/v15/arrow"
 	"github.com/apache/arrow/go/v15/arrow/ipc"
 )
 
@@ -14,7 +15,9 @@ import (
 const (
 	footerSchema, footerDictionaries, footerBatches = 1, 2, 3
 	schemaFields, schemaMetadata                    = 1, 2
-	fieldChildren, fieldMetadata                    = 5, 6
+	fieldDictionary, fieldChildren, fieldMetadata   = 4, 5, 6
+	encodingID                                      = 0
+	dictionaryID, dictionaryBatch                   = 0, 1
 	messageHeader                                   = 2
 	batchLength, batchNodes, batchBuffers           = 0, 1, 2
 	batchCompression                                = 3
@@ -22,14 +25,14 @@ const (
 	blockWidth, nodeWidth, bufferWidth, offsetWidth = 24, 16, 16, 4
 )
 
-// File is an Arrow IPC file in memory. Use it under Guard.
+// File is an Arrow IPC file in memory, read in place. Use it under Guard.
 type File struct {
-	*ipc.FileReader
-	data   []byte
-	blocks []byte
+	data                  []byte
+	schema                flatTable
+	batches, dictionaries []byte // blocks
 }
 
-// Open reads the schema and dictionaries of the Arrow IPC file in data.
+// Open finds the parts of the Arrow IPC file in data.
 func Open(data []byte) (*File, error) {
 	data = slices.Clip(data)
 	footerEnd := len(data) - len(arrowMagic) - 4
@@ -37,24 +40,60 @@ func Open(data []byte) (*File, error) {
 		return nil, Damaged(errors.New("its Arrow footer is missing"))
 	}
 	footer := root(data[footerEnd-uint32At(data, footerEnd) : footerEnd])
-	checkSchema(footer.table(footerSchema))
-	f := &File{data: data, blocks: footer.vector(footerBatches, blockWidth)}
-	for block := range slices.Chunk(slices.Concat(f.blocks, footer.vector(footerDictionaries, blockWidth)), blockWidth) {
+	f := &File{data, footer.table(footerSchema), footer.vector(footerBatches, blockWidth), footer.vector(footerDictionaries, blockWidth)}
+	checkSchema(f.schema)
+	for block := range slices.Chunk(slices.Concat(f.batches, f.dictionaries), blockWidth) {
 		f.message(block)
-	}
-	var err error
-	f.FileReader, err = ipc.NewFileReader(bytes.NewReader(data), ipc.WithAllocator(Allocator(int64(len(data)))))
-	if err != nil {
-		return nil, Damaged(err)
 	}
 	return f, nil
 }
 
-// Buffers returns the rows of a record batch and its buffers, in place. It
-// reports false if the batch is compressed or has nulls.
-func (f *File) Buffers(index int) (rows int64, buffers [][]byte, plain bool) {
-	header, body := f.message(f.blocks[index*blockWidth:])
-	if header.field(batchCompression) != 0 || header.field(batchLength) == 0 {
+// Schema reads the schema that starts the file, or returns nil where a writer
+// left it out. The library's way to the footer's would copy every dictionary.
+func (f *File) Schema() *arrow.Schema {
+	if !isStream(f.data[8:]) {
+		return nil
+	}
+	stream, err := openStream(f.data[8:])
+	if err != nil {
+		return nil
+	}
+	return stream.Schema()
+}
+
+func openStream(data []byte) (*ipc.Reader, error) {
+	checkSchema(root(data[8:][:uint32At(data, 4)]).table(messageHeader))
+	reader, err := ipc.NewReader(bytes.NewReader(data), ipc.WithAllocator(Allocator(int64(len(data)))))
+	if err != nil {
+		return nil, Damaged(err)
+	}
+	return reader, nil
+}
+
+// Batches returns the number of record batches.
+func (f *File) Batches() int { return len(f.batches) / blockWidth }
+
+// Batch returns the rows of a record batch and its buffers. It reports false if
+// the batch is compressed or has nulls.
+func (f *File) Batch(index int) (rows int64, buffers [][]byte, plain bool) {
+	return plainBuffers(f.message(f.batches[index*blockWidth:]))
+}
+
+// Dictionary is Batch for the dictionary of a column. It also reports false if
+// that comes in several parts.
+func (f *File) Dictionary(column int) (rows int64, buffers [][]byte, plain bool) {
+	id, parts := f.schema.tables(schemaFields)[column].table(fieldDictionary).int64(encodingID), 0
+	for block := range slices.Chunk(f.dictionaries, blockWidth) {
+		if header, body := f.message(block); header.int64(dictionaryID) == id {
+			rows, buffers, plain = plainBuffers(header.table(dictionaryBatch), body)
+			parts++
+		}
+	}
+	return rows, buffers, plain && parts == 1
+}
+
+func plainBuffers(header flatTable, body []byte) (rows int64, buffers [][]byte, plain bool) {
+	if header.field(batchCompression) != 0 {
 		return 0, nil, false
 	}
 	for node := range slices.Chunk(header.vector(batchNodes, nodeWidth), nodeWidth) {
@@ -63,9 +102,9 @@ func (f *File) Buffers(index int) (rows int64, buffers [][]byte, plain bool) {
 		}
 	}
 	for buffer := range slices.Chunk(header.vector(batchBuffers, bufferWidth), bufferWidth) {
-		buffers = append(buffers, body[int64At(buffer, 0):][:int64At(buffer, 8)])
+		buffers = append(buffers, slices.Clip(body[int64At(buffer, 0):][:int64At(buffer, 8)]))
 	}
-	return int64At(header.data, header.field(batchLength)), buffers, true
+	return header.int64(batchLength), buffers, true
 }
 
 // message returns the header and body that a block of the footer points to.
@@ -108,6 +147,14 @@ func (t flatTable) field(position int) int {
 	}
 	if offset := int(binary.LittleEndian.Uint16(vtable[entry:])); offset != 0 {
 		return t.at + offset
+	}
+	return 0
+}
+
+// int64 returns a field's value; an absent one is 0.
+func (t flatTable) int64(position int) int64 {
+	if at := t.field(position); at != 0 {
+		return int64At(t.data, at)
 	}
 	return 0
 }

@@ -1,7 +1,6 @@
 package arrowfile
 
 import (
-	"io"
 	"os"
 	"path/filepath"
 	"strings"
@@ -9,13 +8,22 @@ import (
 )
 
 func readCSV(path string) (string, error) {
-	reader, err := CSV(path)
+	table, err := OpenTable(path)
 	if err != nil {
 		return "", err
 	}
-	defer reader.Close()
-	contents, err := io.ReadAll(reader)
-	return string(contents), err
+	defer table.Close()
+	var block Block
+	var csv []byte
+	for header := 0; len(csv) < 1<<24; header = 1 {
+		if more, err := table.Read(&block); !more {
+			return string(csv), err
+		}
+		for _, line := range table.Lines(&block, block.Rows)[header:] {
+			csv = append(append(csv, line...), '\n')
+		}
+	}
+	return string(csv), nil
 }
 
 // The files were written by DuckDB and Polars. Most hold a row of values, a row
