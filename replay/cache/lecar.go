@@ -16,13 +16,14 @@ type lecar struct {
 	rate      float64
 	lfuOdds   float64 // as a logarithm, so that neither weight underflows
 	lruChance float64
-	blamed    queue // the history of the expert that chose the victim
+	blamed    queue // the history of the expert that chose the victim, or bothExperts
 	now       int64
 	evictedAt column[int64]
 }
 
 const (
-	byRecency queue = iota + 1
+	bothExperts queue = iota // when they agree, neither is to blame
+	byRecency
 	lruHistory
 	lfuHistory
 
@@ -50,10 +51,13 @@ func (c *lecar) Get(r Request) bool {
 }
 
 func (c *lecar) victim() int32 {
-	if c.random.unit() < c.lruChance {
-		c.chosen, c.blamed = c.oldest(byRecency), lruHistory
-	} else {
-		c.chosen, c.blamed = c.byCount.lowest(), lfuHistory
+	switch lru, lfu := c.oldest(byRecency), c.byCount.lowest(); {
+	case lru == lfu:
+		c.chosen, c.blamed = lru, bothExperts
+	case c.random.unit() < c.lruChance:
+		c.chosen, c.blamed = lru, lruHistory
+	default:
+		c.chosen, c.blamed = lfu, lfuHistory
 	}
 	return c.chosen
 }
@@ -72,6 +76,10 @@ func (c *lecar) Put(r Request) bool {
 	for c.lacksRoom(r.Size) {
 		slot := c.takeVictim(c.victim)
 		c.byCount.remove(slot)
+		if c.blamed == bothExperts {
+			c.discard(slot)
+			continue
+		}
 		c.evictedAt.set(slot, c.now)
 		c.retire(slot, c.blamed)
 		c.trimGhosts(c.blamed, c.capacity/2)

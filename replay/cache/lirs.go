@@ -17,6 +17,7 @@ type lirs struct {
 	lirShare, ghostLimit int64
 	now                  int64
 	lastUse              column[int64]
+	filling              bool // nothing was evicted since the LIR set was empty
 }
 
 const (
@@ -50,13 +51,15 @@ func (c *lirs) Get(r Request) bool {
 	return true
 }
 
-// place puts a requested object on top of the stack. While the LIR set has room,
-// as it has when the cache fills, any object joins it.
+// place puts a requested object on top of the stack. While the cache fills, any
+// object that fits joins the LIR set. Later it must earn its place: a large
+// newcomer leaves room in the set, and a scan would enter by that room.
 func (c *lirs) place(slot int32, isLIR bool) {
 	c.now++
 	c.lastUse.set(slot, c.now)
 	size := c.entries[slot].size
-	if isLIR && size <= c.lirShare || size <= c.lirShare-c.weight(lirSet) {
+	c.filling = c.filling || c.empty(lirSet)
+	if isLIR && size <= c.lirShare || c.filling && size <= c.lirShare-c.weight(lirSet) {
 		c.enqueue(slot, lirSet)
 		c.overflow(lirSet, hirQueue, c.lirShare)
 	} else {
@@ -83,6 +86,7 @@ func (c *lirs) Put(r Request) bool {
 		c.dropGhost(ghost)
 	}
 	for c.lacksRoom(r.Size) {
+		c.filling = false
 		if slot := c.victim(); c.inStack(slot) {
 			c.retire(slot, lirsGhosts)
 		} else {

@@ -2,7 +2,7 @@ package cache
 
 import "slices"
 
-func arcTwin(capacity int64) twin {
+func arcReference(capacity int64) reference {
 	var t1, t2, b1, b2 line
 	c, p := int(capacity), 0.0
 	replace := func(inB2 bool) {
@@ -43,7 +43,7 @@ func arcTwin(capacity int64) twin {
 	}
 }
 
-func carTwin(capacity int64) twin {
+func carReference(capacity int64) reference {
 	var t1, t2, b1, b2 line
 	c, p := int(capacity), 0.0
 	replace := func() {
@@ -87,8 +87,8 @@ func carTwin(capacity int64) twin {
 	}
 }
 
-// lirsTwin has the paper's stack S, with its pruning, and its list Q.
-func lirsTwin(capacity int64) twin {
+// lirsReference has the paper's stack S, with its pruning, and its list Q.
+func lirsReference(capacity int64) reference {
 	var stack, hir line
 	lir, lirShare := map[int32]bool{}, int(capacity-capacity/5)
 	return func(r Request) bool {
@@ -187,7 +187,7 @@ func (c *clockProRing) turnColdHand() {
 	}
 }
 
-func clockProTwin(capacity int64) twin {
+func clockProReference(capacity int64) reference {
 	c := &clockProRing{capacity: int(capacity), coldTarget: 1}
 	return func(r Request) bool {
 		found := c.all(func(p *page) bool { return p.object == r.Object })

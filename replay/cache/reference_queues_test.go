@@ -5,8 +5,8 @@ import (
 	"slices"
 )
 
-func clockTwin(maxCount int) func(int64) twin {
-	return func(capacity int64) twin {
+func clockReference(maxCount int) func(int64) reference {
+	return func(capacity int64) reference {
 		var ring line
 		return func(r Request) bool {
 			if ring.count(r.Object, maxCount) {
@@ -21,7 +21,7 @@ func clockTwin(maxCount int) func(int64) twin {
 	}
 }
 
-func sieveTwin(capacity int64) twin {
+func sieveReference(capacity int64) reference {
 	var residents line
 	hand := 0
 	return func(r Request) bool {
@@ -41,7 +41,7 @@ func sieveTwin(capacity int64) twin {
 	}
 }
 
-func slruTwin(capacity int64) twin {
+func slruReference(capacity int64) reference {
 	segments, share, filled := make([]line, 4), capacity/4, false
 	return func(r Request) bool {
 		var used int64
@@ -71,7 +71,7 @@ func slruTwin(capacity int64) twin {
 	}
 }
 
-func twoQTwin(capacity int64) twin {
+func twoQReference(capacity int64) reference {
 	var in, out, main line
 	return func(r Request) bool {
 		if main.renew(r.Object) || in.find(r.Object) != nil {
@@ -95,8 +95,8 @@ func twoQTwin(capacity int64) twin {
 	}
 }
 
-func quickDemotionTwin(promoteAt int, fillsMain bool) func(int64) twin {
-	return func(capacity int64) twin {
+func quickDemotionReference(promoteAt int, fillsMain bool) func(int64) reference {
+	return func(capacity int64) reference {
 		var small, main, ghosts line
 		smallShare, filling := capacity/10, fillsMain
 		evictSmall := func() {
@@ -133,7 +133,7 @@ func quickDemotionTwin(promoteAt int, fillsMain bool) func(int64) twin {
 	}
 }
 
-func lecarTwin(capacity int64) twin {
+func lecarReference(capacity int64) reference {
 	var residents line
 	var histories [2]line // LRU's and LFU's
 	weights, now, random := [2]float64{0.5, 0.5}, 0, newRandomSource(0, evictionStream)
@@ -152,8 +152,13 @@ func lecarTwin(capacity int64) twin {
 		}
 		for residents.weight()+r.Size > capacity {
 			expert, victim := 0, residents[0]
+			rarest := residents.lowest(func(it *item) float64 { return float64(it.count) })
+			if rarest == victim {
+				residents.pop()
+				continue
+			}
 			if random.unit() >= weights[0] {
-				expert, victim = 1, residents.lowest(func(it *item) float64 { return float64(it.count) })
+				expert, victim = 1, rarest
 			}
 			victim.time = now
 			histories[expert].push(residents.take(victim.object))
@@ -164,8 +169,8 @@ func lecarTwin(capacity int64) twin {
 	}
 }
 
-// wTinyLFUTwin and tinyLFUTwin borrow the sketch, which has tests of its own.
-func wTinyLFUTwin(capacity int64) twin {
+// wTinyLFUReference and tinyLFUReference borrow the sketch, which has tests of its own.
+func wTinyLFUReference(capacity int64) reference {
 	var window, probation, protected line
 	windowShare, sketch := capacity/5, newSketch()
 	offer := func(candidate *item) {
@@ -209,7 +214,7 @@ func wTinyLFUTwin(capacity int64) twin {
 	}
 }
 
-func tinyLFUTwin(capacity int64) twin {
+func tinyLFUReference(capacity int64) reference {
 	var residents line
 	sketch := newSketch()
 	return func(r Request) bool {
