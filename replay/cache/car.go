@@ -27,21 +27,21 @@ func (c *car) Put(r Request) bool {
 	}
 	for c.lacksRoom(r.Size) {
 		if c.turn().queue == recent {
-			c.retire(c.pop(recent), recentGhosts)
+			c.evictToGhosts(c.pop(recent), recentGhosts)
 		} else {
-			c.retire(c.pop(frequent), frequentGhosts)
+			c.evictToGhosts(c.pop(frequent), frequentGhosts)
 		}
 	}
 	destination := recent
 	if ghost := c.find(r.Object); ghost != 0 {
 		c.adapt(c.records[ghost].queue, r.Size)
-		c.forget(c.take(ghost))
+		c.dropGhost(c.dequeue(ghost))
 		destination = frequent
 	}
 	c.admit(r, destination)
 	c.trimGhosts(recentGhosts, c.capacity-c.weight(recent))
 	for c.compareDirectory() > 0 {
-		c.forget(c.pop(frequentGhosts))
+		c.dropGhost(c.pop(frequentGhosts))
 	}
 	return true
 }

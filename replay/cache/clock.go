@@ -23,7 +23,7 @@ func (c *clock) Put(r Request) bool {
 		return false
 	}
 	for c.lacksRoom(r.Size) {
-		c.discard(c.popUnused(0))
+		c.evictForGood(c.popUnused(0))
 	}
 	c.admit(r, 0)
 	return true

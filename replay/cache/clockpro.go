@@ -102,13 +102,13 @@ func (c *clockPro) victim() int32 {
 
 func (c *clockPro) evictCold(slot int32) {
 	if c.onTest(slot) {
-		c.retire(slot, testGhosts)
+		c.evictToGhosts(slot, testGhosts)
 		return
 	}
 	if c.stamps[slot] != noTest {
 		c.adapt(-c.entries[slot].size)
 	}
-	c.discard(slot)
+	c.evictForGood(slot)
 }
 
 func (c *clockPro) balance() {

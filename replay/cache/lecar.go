@@ -77,11 +77,11 @@ func (c *lecar) Put(r Request) bool {
 		slot := c.takeVictim(c.victim)
 		c.byCount.remove(slot)
 		if c.blamed == bothExperts {
-			c.discard(slot)
+			c.evictForGood(slot)
 			continue
 		}
 		c.evictedAt.set(slot, c.now)
-		c.retire(slot, c.blamed)
+		c.evictToGhosts(slot, c.blamed)
 		c.trimGhosts(c.blamed, c.capacity/2)
 	}
 	slot := c.admit(r)

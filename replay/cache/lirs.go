@@ -88,9 +88,9 @@ func (c *lirs) Put(r Request) bool {
 	for c.lacksRoom(r.Size) {
 		c.filling = false
 		if slot := c.victim(); c.inStack(slot) {
-			c.retire(slot, lirsGhosts)
+			c.evictToGhosts(slot, lirsGhosts)
 		} else {
-			c.discard(slot)
+			c.evictForGood(slot)
 		}
 	}
 	c.place(c.admit(r), isLIR)

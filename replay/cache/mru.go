@@ -24,7 +24,7 @@ func (c *mru) Put(r Request) bool {
 		return false
 	}
 	for c.lacksRoom(r.Size) {
-		c.discard(c.victim())
+		c.evictForGood(c.victim())
 	}
 	c.enqueue(c.admit(r), soleQueue)
 	return true

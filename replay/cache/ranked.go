@@ -62,7 +62,7 @@ func (c *ranked) Remove(object int32) bool {
 func (c *ranked) unrank(slot int32) {
 	c.ranking.remove(slot)
 	if !c.remembers {
-		c.forget(slot)
+		c.freeSlot(slot)
 	}
 }
 

@@ -104,7 +104,7 @@ func (c *sampled) leavePool(slot int32) {
 	c.judge.left(&c.pool[at], c.entries[slot].size)
 	c.pool[at], c.position[last.slot] = last, at
 	c.pool = c.pool[:len(c.pool)-1]
-	c.forget(slot)
+	c.freeSlot(slot)
 }
 
 func (c *sampled) lookAhead(objects []int32) {

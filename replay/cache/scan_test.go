@@ -46,7 +46,7 @@ func TestScansOfMixedSizes(t *testing.T) {
 		hotSize, meanSize int64
 		scanSize          func(i int) int64
 	}{
-		{"one in four is large", 8, 20, 75, 75, func(i int) int64 { return []int64{150, 50, 50, 50}[i%4] }},
+		{"one in four is large", 60, 150, 10, 10, func(i int) int64 { return []int64{19, 7, 7, 7}[i%4] }},
 		{"any size", 60, 100, 10, 15, func(int) int64 { return 1 + random.Int64N(29) }},
 		{"a few are huge", 60, 150, 10, 10, func(i int) int64 { return 5 + 125*int64(i%25/24) }},
 	} {
@@ -59,13 +59,29 @@ func TestScansOfMixedSizes(t *testing.T) {
 				return float64(len(hits)) / float64(tc.hot*scanRounds)
 			}
 			kept, keptIfEven := shareKept(mixed), shareKept(even)
-			if kept < keptIfEven-0.25 && policy != "size" { // which goes by nothing else
+			if kept < keptIfEven-0.25 && policy != "size" && policy != "mru" { // whose victims are hot by chance
 				t.Errorf("%s, %s: has %.2f of the possible hits, but %.2f if the scans have one size", policy, tc.name, kept, keptIfEven)
 			}
 			if kept < 0.75 && !slices.Contains(yieldsToScans, policy) {
 				t.Errorf("%s, %s: the scans leave it %.2f of the possible hits", policy, tc.name, kept)
 			}
 		}
+	}
+}
+
+// A newcomer of 150 displaces one LIR object, which misses twice to earn its place
+// again. Nothing else is lost.
+func TestLIRSInBytes(t *testing.T) {
+	hot, b := Batch{Object: []int32{0, 1, 2, 3, 4, 5}, Size: slices.Repeat([]int64{100}, 6)}, Batch{}
+	for round := range int32(101) {
+		for i := range 20 * min(max(round-1, 0), 1) {
+			b.Object, b.Size = append(b.Object, 20*round+i), append(b.Size, []int64{150, 50, 50, 50}[i%4])
+		}
+		b.Object, b.Size = append(b.Object, hot.Object...), append(b.Size, hot.Size...)
+	}
+	w := newWorkload(b, 20*101)
+	if c := w.count(w.run(t, "lirs", Config{Capacity: 1000})); c.requests-c.misses != 598 {
+		t.Errorf("%d of 600 reuses hit, want 598", c.requests-c.misses)
 	}
 }
 

@@ -56,7 +56,7 @@ func (c *slru) Put(r Request) bool {
 	}
 	for c.lacksRoom(r.Size) {
 		c.filling = false
-		c.discard(c.victim())
+		c.evictForGood(c.victim())
 	}
 	c.enqueue(c.admit(r), c.entrance(r.Size))
 	return true

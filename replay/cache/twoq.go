@@ -53,10 +53,10 @@ func (c *twoQ) Put(r Request) bool {
 	}
 	for c.lacksRoom(r.Size) {
 		if slot := c.victim(); c.entries[slot].queue == twoQIn {
-			c.retire(slot, twoQOut)
+			c.evictToGhosts(slot, twoQOut)
 			c.trimGhosts(twoQOut, c.outShare)
 		} else {
-			c.discard(slot)
+			c.evictForGood(slot)
 		}
 	}
 	c.enqueue(c.admit(r), destination)

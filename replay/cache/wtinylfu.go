@@ -67,7 +67,7 @@ func (c *wTinyLFU) Put(r Request) bool {
 		if e := c.entries[slot]; c.winsRoom(e.object, e.size) {
 			c.move(slot, probation)
 		} else {
-			c.discard(slot)
+			c.evictForGood(slot)
 		}
 	}
 	c.enqueue(c.admit(r), window)
@@ -97,7 +97,7 @@ func (c *wTinyLFU) winsRoom(object int32, size int64) bool {
 		losers++
 	}
 	for range losers {
-		c.discard(c.victim())
+		c.evictForGood(c.victim())
 	}
 	return true
 }
