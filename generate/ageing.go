@@ -77,8 +77,8 @@ func (l *life) bear(birth float64, t period) {
 type ageingSource struct {
 	period  period
 	objects []ageingObject
-	unborn  []appointment // by time of first request
-	alive   agenda
+	unborn  []event // by time of first request
+	alive   eventQueue
 	random  *rand.Rand
 }
 
@@ -109,7 +109,7 @@ func newAgeingSource(p plan, t period, weights []float64, requests int64) *agein
 			s.unborn = append(s.unborn, s.next(id))
 		}
 	}
-	slices.SortFunc(s.unborn, func(a, b appointment) int { return cmp.Or(cmp.Compare(a.when, b.when), cmp.Compare(a.who, b.who)) })
+	slices.SortFunc(s.unborn, func(a, b event) int { return cmp.Or(cmp.Compare(a.when, b.when), cmp.Compare(a.who, b.who)) })
 	return s
 }
 
@@ -137,13 +137,13 @@ func binomial(trials int64, chance float64, random *rand.Rand) int64 {
 	return min(int64(distuv.Binomial{N: float64(trials), P: chance, Src: random}.Rand()), trials)
 }
 
-func (s *ageingSource) next(id int32) appointment {
+func (s *ageingSource) next(id int32) event {
 	o := &s.objects[id]
 	u := o.missed + o.shown*o.places.next(s.random)
 	if o.Kind == model.KindSteady {
-		return appointment{u * s.period.days, id}
+		return event{u * s.period.days, id}
 	}
-	return appointment{min(max(o.birth+o.Quantile(min(u, 1)), 0), s.period.days), id}
+	return event{min(max(o.birth+o.Quantile(min(u, 1)), 0), s.period.days), id}
 }
 
 func (s *ageingSource) fill(b *traces.Batch) error {
@@ -159,7 +159,7 @@ func (s *ageingSource) fill(b *traces.Batch) error {
 			continue
 		}
 		next := s.next(now.who)
-		s.alive.replaceFirst(appointment{max(next.when, now.when), next.who})
+		s.alive.replaceFirst(event{max(next.when, now.when), next.who})
 	}
 	return nil
 }

@@ -114,15 +114,15 @@ func (c *catalogue) typical() (id int32, size int64) {
 // assignHomes gives each object, most popular first, to the site that is
 // furthest below its demand, so that taste leaves demand as it is.
 func assignHomes(weights, demand []float64) []int32 {
-	var sites agenda
+	var sites eventQueue
 	perDemand := sum(weights) / sum(demand)
 	for site, weight := range demand {
-		sites.add(appointment{-weight * perDemand, int32(site)})
+		sites.add(event{-weight * perDemand, int32(site)})
 	}
 	homes := make([]int32, len(weights))
 	for _, id := range descending(weights) {
 		homes[id] = sites[0].who
-		sites.replaceFirst(appointment{sites[0].when + weights[id], sites[0].who})
+		sites.replaceFirst(event{sites[0].when + weights[id], sites[0].who})
 	}
 	return homes
 }

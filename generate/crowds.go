@@ -55,7 +55,7 @@ type crowdedSource struct {
 	columns traces.Columns
 	start   int64
 	crowds  []crowd
-	due     agenda
+	due     eventQueue
 	objects int32
 	like    int32
 	size    int64
@@ -79,7 +79,7 @@ func (g *generator) addCrowds(p plan, start, end int64) error {
 				i, units.Seconds(c.StartSeconds), units.Seconds(seconds))
 		}
 		c.shown = c.area(seconds - c.StartSeconds)
-		s.due.add(appointment{c.next(s.random), int32(len(s.crowds))})
+		s.due.add(event{c.next(s.random), int32(len(s.crowds))})
 		s.crowds, s.objects = append(s.crowds, c), s.objects+int32(c.Objects)
 	}
 	if len(s.crowds) > 0 {
@@ -121,7 +121,7 @@ func (s *crowdedSource) fillFromCrowd(b *traces.Batch, row int) {
 	if c.places.left == 0 {
 		s.due.removeFirst()
 	} else {
-		s.due.replaceFirst(appointment{c.next(s.random), s.due[0].who})
+		s.due.replaceFirst(event{c.next(s.random), s.due[0].who})
 	}
 }
 

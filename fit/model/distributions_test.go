@@ -11,9 +11,9 @@ import (
 func TestLivesAndVariatesEqualGonum(t *testing.T) {
 	for _, u := range []float64{0.01, 0.5, 0.9} {
 		for life, want := range map[Life]float64{
-			{KindLognormal, 3, 1.1}:         distuv.LogNormal{Mu: 3, Sigma: 1.1}.Quantile(u),
-			{KindPareto, math.Log(2), 1.7}:  distuv.Pareto{Xm: 2, Alpha: 1.7}.Quantile(u) - 2,
-			{KindExponential, math.Ln10, 0}: distuv.Exponential{Rate: 0.1}.Quantile(u),
+			{Kind: KindLognormal, LogScale: 3, Shape: 1.1}:         distuv.LogNormal{Mu: 3, Sigma: 1.1}.Quantile(u),
+			{Kind: KindPareto, LogScale: math.Log(2), Shape: 1.7}:  distuv.Pareto{Xm: 2, Alpha: 1.7}.Quantile(u) - 2,
+			{Kind: KindExponential, LogScale: math.Ln10, Shape: 0}: distuv.Exponential{Rate: 0.1}.Quantile(u),
 		} {
 			if got := life.Quantile(u); math.Abs(got/want-1) > 1e-9 || math.Abs(life.CDF(want)-u) > 1e-9 {
 				t.Errorf("%+v at %v: got %v, want %v", life, u, got, want)

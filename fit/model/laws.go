@@ -6,7 +6,6 @@ import (
 	"math"
 
 	"github.com/wlab/wlab/fit/internal/hurwitz"
-	"github.com/wlab/wlab/fit/internal/selection"
 )
 
 // MaxObjects is the largest catalogue that a popularity law may have.
@@ -27,21 +26,38 @@ func tabulate(objects int, weight func(rank float64) float64) []float64 {
 // power is math.Pow for a positive base, at a third of its cost.
 func power(base, exponent float64) float64 { return math.Exp(exponent * math.Log(base)) }
 
-// Zipf gives rank i the weight i^-Alpha.
+// Zipf gives rank i the weight i^-Alpha. The Alpha and Objects of a fit are those
+// that regenerate the log best when they are applied from rank 1.
 type Zipf struct {
-	Alpha float64 `json:"alpha"`
+	// Summary says in plain words what the exponent is, and how well it regenerates the log.
+	Summary string  `json:"summary,omitempty"`
+	Alpha   float64 `json:"alpha"`
 	// Objects is the size of the catalogue, objects never requested included.
-	Objects         int       `json:"objects"`
+	Objects int `json:"objects"`
+	// Matched says that the log rejects Zipf, so that no exponent is the true one.
+	// Alpha is then matched to the shares that the top objects draw, and Objects to
+	// the number seen. The intervals span the values that match single shares.
+	Matched         bool      `json:"matched,omitempty"`
 	AlphaInterval   *Interval `json:"alpha_interval,omitempty"`
 	ObjectsInterval *Interval `json:"objects_interval,omitempty"`
-	// CensoredHead is how many of the top objects entered the estimate by number only.
-	CensoredHead int `json:"censored_head,omitempty"`
-	// WholeCurveAlpha is the exponent that Zipf has in the ranking, where the head counts in full.
+	// PastHead is the slope of the curve past its top CensoredHead objects. It
+	// describes the log's tail, and is no input for a generator.
+	PastHead     *Slope `json:"past_head,omitempty"`
+	CensoredHead int    `json:"censored_head,omitempty"`
+	// WholeCurveAlpha is the most likely exponent, which Zipf has in the ranking.
 	WholeCurveAlpha float64 `json:"whole_curve_alpha,omitempty"`
 	// LeastSquaresAlpha is the slope of a line through the log-log plot. It is
 	// biased, and given only because older papers quote it.
 	LeastSquaresAlpha float64 `json:"least_squares_alpha,omitempty"`
 	// Expected is the count that Alpha and Objects give at each of ObservedCounts.Ranks.
+	Expected []float64 `json:"expected,omitempty"`
+}
+
+// A Slope is Zipf's exponent over a part of the ranks.
+type Slope struct {
+	Alpha         float64   `json:"alpha"`
+	AlphaInterval *Interval `json:"alpha_interval,omitempty"`
+	// Expected is the count that it gives at each of ObservedCounts.Ranks.
 	Expected []float64 `json:"expected,omitempty"`
 }
 
@@ -102,6 +118,48 @@ func (z *ZipfMandelbrot) validate() error {
 	return cmp.Or(inRange("alpha", z.Alpha, 0, maxExponent), inRange("q", z.Q, 0, 1e9), validCatalogue(z.Objects))
 }
 
+// PiecewiseZipf is a broken line on the log-log plot, so that the head, the body
+// and the tail each have an exponent of their own.
+type PiecewiseZipf struct {
+	Pieces  []ZipfPiece `json:"pieces"`
+	Objects int         `json:"objects"`
+}
+
+// A ZipfPiece holds from the rank From up to that of the next piece. The first is from rank 1.
+type ZipfPiece struct {
+	From  float64 `json:"from"`
+	Alpha float64 `json:"alpha"`
+}
+
+// Weight returns the weight of a rank, relative to rank 1.
+func (z *PiecewiseZipf) Weight(rank float64) float64 {
+	logWeight, last := 0.0, z.Pieces[0]
+	for _, piece := range z.Pieces[1:] {
+		if piece.From >= rank {
+			break
+		}
+		logWeight, last = logWeight-last.Alpha*math.Log(piece.From/last.From), piece
+	}
+	return math.Exp(logWeight - last.Alpha*math.Log(rank/last.From))
+}
+
+func (z *PiecewiseZipf) weights() []float64 { return tabulate(z.Objects, z.Weight) }
+
+func (z *PiecewiseZipf) validate() error {
+	const mostPieces = 100
+	if len(z.Pieces) == 0 || len(z.Pieces) > mostPieces {
+		return fmt.Errorf("pieces has %d entries; it must have from 1 to %d", len(z.Pieces), mostPieces)
+	}
+	least, most := 1.0, 1.0
+	for i, piece := range z.Pieces {
+		if err := cmp.Or(inRange("from", piece.From, least, most), inRange("alpha", piece.Alpha, 0, maxExponent)); err != nil {
+			return under(fmt.Sprintf("pieces.%d", i), err)
+		}
+		least, most = piece.From, MaxObjects
+	}
+	return validCatalogue(z.Objects)
+}
+
 // StretchedExponential gives rank i the count y with y^C = B - A ln i.
 type StretchedExponential struct {
 	C       float64 `json:"c"`
@@ -136,84 +194,15 @@ func (e *Exponential) validate() error {
 	return cmp.Or(inRange("rate", e.Rate, 0, 100), validCatalogue(e.Objects))
 }
 
-// The orders in which Multi-Selection Zipf ranks its groups.
-const (
-	OrderRankSum       = "rank_sum"
-	OrderLexicographic = "lexicographic"
-)
-
-// MultiSelectionZipf models visits that each ask for K different articles. The
-// groups of K are ranked, and the group of rank r has the weight r^-Theta. K
-// times an article's probability is the chance that a visit includes it.
-type MultiSelectionZipf struct {
-	K       int     `json:"k"`
-	Theta   float64 `json:"theta"`
-	Objects int     `json:"objects"`
-	// Order is OrderRankSum, which "" also means, or OrderLexicographic.
-	Order string `json:"order,omitempty"`
-	// Approximate is set when the fit extended the exact curve of a smaller catalogue.
-	Approximate bool `json:"approximate,omitempty"`
-	// Visits is what the log's clients did, to hold beside K.
-	Visits *Visits `json:"visits,omitempty"`
-	// Windows are fits to short parts of the log, which is what the law was made for.
-	Windows []WindowFit `json:"windows,omitempty"`
-}
-
-// Visits counts the different objects that a client asks for before it pauses for GapSeconds.
-type Visits struct {
-	Count         int64   `json:"count"`
-	GapSeconds    float64 `json:"gap_seconds"`
-	MeanObjects   float64 `json:"mean_objects"`
-	MedianObjects float64 `json:"median_objects"`
-}
-
-// A WindowFit is Multi-Selection Zipf fitted to one window of a log.
-type WindowFit struct {
-	// StartSeconds counts from the log's first request.
-	StartSeconds float64 `json:"start_seconds"`
-	Seconds      float64 `json:"seconds"`
-	Requests     int64   `json:"requests"`
-	Objects      int     `json:"objects"`
-	K            int     `json:"k"`
-	Theta        float64 `json:"theta"`
-	// BICGain is Zipf's BIC less this law's: above 0 the law beats Zipf.
-	BICGain float64 `json:"bic_gain"`
-	Fit     string  `json:"fit"`
-}
-
-func (m *MultiSelectionZipf) weights() []float64 {
-	if m.Order == OrderLexicographic {
-		return selection.Lexicographic(m.Objects, m.K).Probabilities(m.Theta)
-	}
-	return selection.RankSum(m.Objects, m.K).Probabilities(m.Theta)
-}
-
-func (m *MultiSelectionZipf) validate() error {
-	if m.Order != "" && m.Order != OrderRankSum && m.Order != OrderLexicographic {
-		return fmt.Errorf("order is %q; it must be %s or %s", m.Order, OrderRankSum, OrderLexicographic)
-	}
-	return cmp.Or(validCatalogue(m.Objects), inRange("k", m.K, 1, min(m.Objects, selection.MaxK)), inRange("theta", m.Theta, 0, 10))
-}
-
-// computable refuses a law whose exact probabilities would take gigabytes or minutes.
-func (m *MultiSelectionZipf) computable() error {
-	limit := 100_000_000
-	if m.Order == OrderLexicographic {
-		limit = 10_000_000
-	}
-	if m.Objects > limit/m.K {
-		return fmt.Errorf("objects is %d; with k = %d it can be at most %d", m.Objects, m.K, limit/m.K)
-	}
-	return nil
-}
-
 // PowerLawTail is the Clauset-Shalizi-Newman fit: an object has c >= XMin requests
 // with probability proportional to c^-Alpha. Alpha is the exponent of the counts;
 // that of the ranks is 1/(Alpha-1).
 type PowerLawTail struct {
-	XMin  int64   `json:"xmin"`
-	Alpha float64 `json:"alpha"`
-	KS    float64 `json:"ks"`
+	XMin int64 `json:"xmin"`
+	// FixedXMin says that XMin was given to the fit, not found by it.
+	FixedXMin bool    `json:"fixed_xmin,omitempty"`
+	Alpha     float64 `json:"alpha"`
+	KS        float64 `json:"ks"`
 	// Objects is the number of objects in the tail.
 	Objects       int       `json:"objects"`
 	AlphaInterval *Interval `json:"alpha_interval,omitempty"`

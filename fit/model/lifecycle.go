@@ -3,8 +3,8 @@ package model
 import (
 	"cmp"
 	"fmt"
-	"math"
-	"math/rand/v2"
+
+	"github.com/wlab/wlab/internal/units"
 )
 
 // The kinds of life, and of Variate.
@@ -13,6 +13,7 @@ const (
 	KindLognormal   = "lognormal"
 	KindPareto      = "pareto"
 	KindExponential = "exponential"
+	KindEmpirical   = "empirical"
 )
 
 // LifeCycle says when objects are born and how their requests spread over their
@@ -25,14 +26,40 @@ type LifeCycle struct {
 	BornBefore float64 `json:"born_before,omitempty"`
 	// Births is the arrival of ageing objects. Nil means evenly at random.
 	Births *Births `json:"births,omitempty"`
+	// NamedShapes tests the lognormal, Pareto and exponential lives against the log.
+	// It is nil where nothing ages.
+	NamedShapes *ShapeTest `json:"named_shapes,omitempty"`
 	// Sample says what a fit rests on.
 	Sample *LifeSample `json:"sample,omitempty"`
+}
+
+// Headline says in a few words how much of the content ages.
+func (l *LifeCycle) Headline() string {
+	var ageing, all float64
+	for _, class := range l.Classes {
+		if all += class.Share; class.Kind != KindSteady {
+			ageing += class.Share
+		}
+	}
+	if ageing == 0 {
+		return "no ageing seen"
+	}
+	return units.Percent(ageing/all) + " of objects age"
+}
+
+// A ShapeTest says how well fitted lives explain the ages at which objects were requested.
+type ShapeTest struct {
+	// Fit is FitGood, FitClose, FitPoor or FitUnknown.
+	Fit    string  `json:"fit"`
+	PValue float64 `json:"p_value"`
+	// Misplaced is the share of requests that would have to come at another age.
+	Misplaced float64 `json:"misplaced"`
 }
 
 // A LifeClass is a set of objects that age in the same way. Each object draws its
 // own parameters from the class's spreads.
 type LifeClass struct {
-	// Kind is KindSteady, KindLognormal, KindPareto or KindExponential.
+	// Kind is KindSteady, KindLognormal, KindPareto, KindExponential or KindEmpirical.
 	Kind string `json:"kind"`
 	// Share is the class's relative weight among objects.
 	Share         float64   `json:"share"`
@@ -50,8 +77,11 @@ type LifeClass struct {
 	// LogScale is the logarithm of the scale in days; nil means one day.
 	// Exponential: a share e^(-age/scale) of the requests comes after age.
 	LogScale *Spread `json:"log_scale,omitempty"`
+	// Empirical is the curve of an empirical class, whose ages the scale multiplies.
+	Empirical *EmpiricalLife `json:"empirical,omitempty"`
 
-	// HalfLifeDays is the age by which the class's typical object has had half its requests.
+	// HalfLifeDays is the age by which the class's typical object has had half
+	// its requests. A fit leaves it out where the log does not fix it.
 	HalfLifeDays     float64   `json:"half_life_days,omitempty"`
 	HalfLifeInterval *Interval `json:"half_life_interval,omitempty"`
 	// SeenHalfLifeDays does not hang on a tail that the log never saw. It is the age
@@ -90,132 +120,9 @@ type LifeSample struct {
 	// Gaps is the number of stretches in which nothing was logged, GapDays their length in all.
 	Gaps    int     `json:"gaps"`
 	GapDays float64 `json:"gap_days"`
-}
-
-// Births is the arrival of new objects on three levels, as in MediSyn. Without
-// the three Variates, objects arrive evenly at random.
-type Births struct {
-	// DayGap is the number of days from one day with births to the next.
-	DayGap *Variate `json:"day_gap,omitempty"`
-	// Batch is the number of births on such a day.
-	Batch *Variate `json:"batch,omitempty"`
-	// Spacing is the seconds between births within the day.
-	Spacing *Variate `json:"spacing,omitempty"`
-
-	// PerDay is the mean rate. In a fit it allows for objects that have not yet
-	// drawn enough requests to be noticed, which SeenPerDay does not.
-	PerDay         float64   `json:"per_day,omitempty"`
-	PerDayInterval *Interval `json:"per_day_interval,omitempty"`
-	SeenPerDay     float64   `json:"seen_per_day,omitempty"`
-	// Dispersion is the variance over the mean of births per bin: 1 for a Poisson process.
-	Dispersion float64 `json:"dispersion,omitempty"`
-	// Process is "poisson" or "bursty", by a test of the dispersion.
-	Process string `json:"process,omitempty"`
-	// Seen is the number of births seen in each bin of BinDays.
-	BinDays float64   `json:"bin_days,omitempty"`
-	Seen    []float64 `json:"seen,omitempty"`
-}
-
-// A Variate is a positive random quantity that is at least Min and, unless Max is 0, at most Max.
-type Variate struct {
-	// Kind is KindExponential, with the given Mean, or KindPareto, with Shape and the scale Min.
-	Kind  string  `json:"kind"`
-	Mean  float64 `json:"mean,omitempty"`
-	Shape float64 `json:"shape,omitempty"`
-	Min   float64 `json:"min,omitempty"`
-	Max   float64 `json:"max,omitempty"`
-}
-
-// Quantile returns the value that a share u of draws stays below. Max truncates
-// the distribution, and Mean is that before truncation.
-func (v *Variate) Quantile(u float64) float64 {
-	beyond := 0.0
-	if v.Kind == KindPareto {
-		if v.Max > 0 {
-			beyond = power(v.Max/v.Min, -v.Shape)
-		}
-		return v.Min * power(1-u*(1-beyond), -1/v.Shape)
-	}
-	excess := v.Mean - v.Min
-	if v.Max > 0 && excess > 0 {
-		beyond = math.Exp(-(v.Max - v.Min) / excess)
-	}
-	return v.Min - excess*math.Log1p(-u*(1-beyond))
-}
-
-func (v *Variate) validate() error {
-	if v == nil {
-		return nil
-	}
-	if v.Max != 0 {
-		if err := inRange("max", v.Max, max(v.Min, 1e-9), 1e12); err != nil {
-			return err
-		}
-	}
-	switch v.Kind {
-	case KindPareto:
-		return cmp.Or(inRange("shape", v.Shape, 0.05, 1000), inRange("min", v.Min, 1e-9, 1e12))
-	case KindExponential:
-		return cmp.Or(inRange("min", v.Min, 0, 1e12), inRange("mean", v.Mean, max(v.Min, 1e-9), 1e12))
-	}
-	return fmt.Errorf("kind is %q; it must be %s or %s", v.Kind, KindExponential, KindPareto)
-}
-
-// A Life is the spread of one object's requests over its age in days.
-type Life struct {
-	Kind string
-	// LogScale is Mu for a lognormal life. Shape is then Sigma, and is unused by an exponential one.
-	LogScale, Shape float64
-}
-
-// minShape keeps a drawn Sigma or Shape positive.
-const minShape = 0.05
-
-// Draw returns the life of one object of the class. It takes two normal numbers from random.
-func (c *LifeClass) Draw(random *rand.Rand) Life {
-	return c.lifeAt(random.NormFloat64(), random.NormFloat64())
-}
-
-// Typical returns the life whose parameters are the class's means.
-func (c *LifeClass) Typical() Life { return c.lifeAt(0, 0) }
-
-func (c *LifeClass) lifeAt(scaleScore, shapeScore float64) Life {
-	scale, shape := c.LogScale, c.Shape
-	if c.Kind == KindLognormal {
-		scale, shape = c.Mu, c.Sigma
-	}
-	return Life{c.Kind, scale.at(scaleScore), max(shape.at(shapeScore), minShape)}
-}
-
-func (s *Spread) at(score float64) float64 {
-	if s == nil {
-		return 0
-	}
-	return s.Mean + s.SD*score
-}
-
-// CDF returns the share of an ageing object's requests that come by the given age.
-func (l Life) CDF(age float64) float64 {
-	switch {
-	case age <= 0:
-		return 0
-	case l.Kind == KindLognormal:
-		return math.Erfc((l.LogScale-math.Log(age))/(l.Shape*math.Sqrt2)) / 2
-	case l.Kind == KindPareto:
-		return -math.Expm1(-l.Shape * math.Log1p(age*math.Exp(-l.LogScale)))
-	}
-	return -math.Expm1(-age * math.Exp(-l.LogScale))
-}
-
-// Quantile returns the age by which an ageing object has had a share u of its requests.
-func (l Life) Quantile(u float64) float64 {
-	switch l.Kind {
-	case KindLognormal:
-		return math.Exp(l.LogScale + l.Shape*math.Sqrt2*math.Erfinv(2*u-1))
-	case KindPareto:
-		return math.Exp(l.LogScale) * math.Expm1(-math.Log1p(-u)/l.Shape)
-	}
-	return -math.Exp(l.LogScale) * math.Log1p(-u)
+	// SiteSwing is the highest over the lowest level of the site's own traffic, which
+	// the fit told from ageing. It is 0 if nothing was left once the rhythm was allowed for.
+	SiteSwing float64 `json:"site_swing,omitempty"`
 }
 
 // Validate reports the first impossible value, by its key.
@@ -252,8 +159,10 @@ func (c *LifeClass) validate() error {
 		return cmp.Or(share, scale, c.Shape.validate("shape", minShape, 100))
 	case KindExponential:
 		return cmp.Or(share, scale)
+	case KindEmpirical:
+		return cmp.Or(share, scale, c.Empirical.validate())
 	}
-	return fmt.Errorf("kind is %q; it must be %s, %s, %s or %s", c.Kind, KindSteady, KindLognormal, KindPareto, KindExponential)
+	return fmt.Errorf("kind is %q; it must be %s, %s, %s, %s or %s", c.Kind, KindSteady, KindLognormal, KindPareto, KindExponential, KindEmpirical)
 }
 
 func (s *Spread) validate(key string, low, high float64) error {

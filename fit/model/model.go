@@ -11,6 +11,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"os"
 	"reflect"
 
@@ -19,8 +20,8 @@ import (
 )
 
 // Version is the version of the model file that this package writes, and the
-// newest that it reads.
-const Version = 1
+// newest that it reads. A model keeps the version that it was loaded with.
+const Version = 2
 
 // largestFile is far above any model, and stops a log given by mistake early.
 const largestFile = 16 << 20
@@ -163,8 +164,8 @@ func checkVersion(version float64) error {
 	if version > Version {
 		return fmt.Errorf("version is %v, but this wlab reads model files up to version %d; use a newer wlab", version, Version)
 	}
-	if version != Version {
-		return fmt.Errorf("version is %v; it must be %d", version, Version)
+	if version < 1 || version != math.Trunc(version) {
+		return fmt.Errorf("version is %v; it must be a whole number from 1 to %d", version, Version)
 	}
 	return nil
 }

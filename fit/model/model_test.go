@@ -95,7 +95,7 @@ func TestFaultsAreNamed(t *testing.T) {
 		smallest + smallest:                   "not valid JSON",
 		`{}`:                                  "version is missing",
 		`{"version": "1"}`:                    `version is "1"`,
-		`{"new": 1, "version": 2}`:            "use a newer wlab",
+		`{"new": 1, "version": 3}`:            "use a newer wlab",
 		`{"version": 1}`:                      "popularity is missing",
 		with(`"sises": {}`):                   `line 2: unknown key "sises"; did you mean "sizes"?`,
 		with(`"Sizes": {}`):                   `unknown key "Sizes"`,

@@ -11,6 +11,7 @@ const (
 	LawZipf                 = "zipf"
 	LawGeneralizedZipf      = "generalized_zipf"
 	LawZipfMandelbrot       = "zipf_mandelbrot"
+	LawPiecewiseZipf        = "piecewise_zipf"
 	LawStretchedExponential = "stretched_exponential"
 	LawExponential          = "exponential"
 	LawMultiSelectionZipf   = "multi_selection_zipf"
@@ -26,7 +27,7 @@ const (
 )
 
 // Popularity says how requests are shared among objects. A hand-written model
-// needs one law; a fitted one holds all of them, and the evidence for each.
+// needs one law; a fitted one holds each law that was tried, and the evidence for it.
 type Popularity struct {
 	// Best names the law that drives the generator. It may be empty when only one is given.
 	Best string `json:"best,omitempty"`
@@ -36,6 +37,7 @@ type Popularity struct {
 	Zipf                 *Zipf                 `json:"zipf,omitempty"`
 	GeneralizedZipf      *GeneralizedZipf      `json:"generalized_zipf,omitempty"`
 	ZipfMandelbrot       *ZipfMandelbrot       `json:"zipf_mandelbrot,omitempty"`
+	PiecewiseZipf        *PiecewiseZipf        `json:"piecewise_zipf,omitempty"`
 	StretchedExponential *StretchedExponential `json:"stretched_exponential,omitempty"`
 	Exponential          *Exponential          `json:"exponential,omitempty"`
 	MultiSelectionZipf   *MultiSelectionZipf   `json:"multi_selection_zipf,omitempty"`
@@ -64,6 +66,18 @@ type Score struct {
 	Fit string `json:"fit"`
 	// Expected is the fitted count at each of ObservedCounts.Ranks.
 	Expected []float64 `json:"expected,omitempty"`
+	// Generated describes counts drawn from the law as the model holds it.
+	Generated *GeneratedCounts `json:"generated,omitempty"`
+}
+
+// GeneratedCounts holds as many requests as the log has, drawn from a law, against the log.
+type GeneratedCounts struct {
+	// Objects is the number of objects that were drawn at least once.
+	Objects int `json:"objects"`
+	// ShareError is the largest difference in the share of requests that goes to the
+	// top objects, from the top 0.5% to the top 50% of the log's number. It is the
+	// error in the hit ratio of a cache that holds them.
+	ShareError float64 `json:"share_error"`
 }
 
 // ObservedCounts describes the request counts of a log without assuming a law.
@@ -106,6 +120,7 @@ func (p *Popularity) laws() []namedLaw {
 		{LawStretchedExponential, p.StretchedExponential != nil, p.StretchedExponential},
 		{LawExponential, p.Exponential != nil, p.Exponential},
 		{LawMultiSelectionZipf, p.MultiSelectionZipf != nil, p.MultiSelectionZipf},
+		{LawPiecewiseZipf, p.PiecewiseZipf != nil, p.PiecewiseZipf},
 		{LawPowerLawTail, p.PowerLawTail != nil, p.PowerLawTail},
 	}
 }
@@ -193,6 +208,8 @@ func LawTitle(name string) string {
 		return "generalised Zipf"
 	case LawZipfMandelbrot:
 		return "Zipf-Mandelbrot"
+	case LawPiecewiseZipf:
+		return "piecewise Zipf"
 	case LawMultiSelectionZipf:
 		return "Multi-Selection Zipf"
 	case LawPowerLawTail:

@@ -28,7 +28,7 @@ func init() {
 		{"rhythm", "flat, daily, or a JSON object", setRhythm},
 		{"law", "popularity law, such as zipf_mandelbrot or multi_selection_zipf", setLaw},
 		{"objects", "size of the catalogue", setObjects},
-		{"alpha", "exponent of the popularity law", ofLaw("alpha")},
+		{"alpha", "exponent of the popularity law", setAlpha},
 		{"k", "k of generalised or Multi-Selection Zipf", ofLaw("k")},
 		{"theta", "theta of Multi-Selection Zipf", ofLaw("theta")},
 		{"size", "one size for every object, like 30MiB", setSize},
@@ -75,6 +75,16 @@ func ofLaw(parameter string) setter {
 	}
 }
 
+// setAlpha gives a piecewise law one exponent, which makes it Zipf.
+func setAlpha(m *Model, value string) error {
+	if m.Popularity.Law() == LawPiecewiseZipf {
+		if err := setLaw(m, LawZipf); err != nil {
+			return err
+		}
+	}
+	return ofLaw("alpha")(m, value)
+}
+
 // setObjects resizes every law, so that it may come before or after setLaw.
 func setObjects(m *Model, value string) error {
 	if m.Popularity.Law() == "" {
@@ -96,6 +106,7 @@ var usualLaws = map[string]string{
 	LawZipf:                 `{"alpha": 0.9}`,
 	LawGeneralizedZipf:      `{"alpha": 1, "k": 12}`,
 	LawZipfMandelbrot:       `{"alpha": 1, "q": 10}`,
+	LawPiecewiseZipf:        `{"pieces": [{"from": 1, "alpha": 0.6}, {"from": 100, "alpha": 1.2}]}`,
 	LawStretchedExponential: `{"c": 0.2, "a": 0.4, "b": 6.5}`,
 	LawExponential:          `{"rate": 0.01}`,
 	LawMultiSelectionZipf:   `{"k": 5, "theta": 1}`,
