@@ -6,6 +6,7 @@ import (
 
 	"github.com/wlab/wlab/ingest/internal/formats"
 	"github.com/wlab/wlab/ingest/internal/keys"
+	"github.com/wlab/wlab/internal/query"
 )
 
 // chunk is a piece of a stream and what was parsed from it. Chunks are reused.
@@ -13,6 +14,7 @@ type chunk struct {
 	data     []byte
 	overlong bool // the chunk stands for one line that was too long to keep
 
+	keys      keyRewriter
 	parser    formats.Parser
 	multiline bool
 	preamble  int // lines to pass over
@@ -35,7 +37,7 @@ func (c *chunk) reset() {
 	c.lines, c.blockRuns, c.events, c.skips = 0, c.blockRuns[:0], c.events[:0], [formats.Verdicts]skips{}
 }
 
-func (c *chunk) parseLines(stripQuery bool) {
+func (c *chunk) parseLines() {
 	c.reset()
 	if c.overlong {
 		c.lines++
@@ -55,15 +57,18 @@ func (c *chunk) parseLines(stripQuery bool) {
 				verdict, end = c.parseJoined(rest, end, record)
 			}
 		}
-		if verdict == formats.Request {
-			if stripQuery {
-				record.Object = withoutQuery(record.Object)
-			}
-			c.keep(record)
-		} else if verdict != formats.NoData {
-			c.skips[verdict].add(c.lines, line)
-		}
+		c.book(verdict, record, line)
 		rest = rest[min(end+1, len(rest)):]
+	}
+}
+
+// book keeps or counts what the parser has made of the latest line.
+func (c *chunk) book(verdict formats.Verdict, record *formats.Record, line []byte) {
+	if verdict == formats.Request {
+		record.Object = c.keys.rewrite(record.Object)
+		c.keep(record)
+	} else if verdict != formats.NoData {
+		c.skips[verdict].add(c.lines, line)
 	}
 }
 
@@ -87,6 +92,25 @@ func (c *chunk) parseJoined(data []byte, firstEnd int, record *formats.Record) (
 		}
 	}
 	return formats.OpenQuote, firstEnd
+}
+
+// keyRewriter takes out of keys what the options say. It is for one goroutine.
+type keyRewriter struct {
+	strip  bool
+	drop   query.Names
+	buffer []byte
+}
+
+// rewrite returns a key that is valid until the next call.
+func (k *keyRewriter) rewrite(key []byte) []byte {
+	switch {
+	case k.strip:
+		return withoutQuery(key)
+	case k.drop != nil:
+		k.buffer = k.drop.Drop(k.buffer[:0], key)
+		return k.buffer
+	}
+	return key
 }
 
 func withoutQuery(key []byte) []byte {

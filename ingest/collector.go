@@ -8,6 +8,7 @@ import (
 
 	"github.com/wlab/wlab/ingest/internal/keys"
 	"github.com/wlab/wlab/internal/units"
+	"github.com/wlab/wlab/internal/verdict"
 	"github.com/wlab/wlab/traces"
 )
 
@@ -36,6 +37,7 @@ type collector struct {
 	objects nameColumn
 	// In these, id 0 is the empty name, which stands for unknown.
 	clients, sites, methods, caches nameColumn
+	verdicts                        []verdict.Kind // by id in caches
 
 	sizes     sizer
 	shaper    shaper
@@ -64,11 +66,27 @@ func (c *collector) add(r *rows) error {
 	}
 	batch := traces.Batch{
 		Time: full(&r.time, n), Size: full(&r.size, n), Bytes: full(&r.bytes, n), Duration: full(&r.duration, n),
-		Status: full(&r.status, n), Layers: full(&r.layers, n),
+		Status: full(&r.status, n), Layers: full(&r.layers, n), Offset: r.offsets(), Lifetime: full(&r.lifetime, n), Tier: full(&r.tier, n),
 		Object: c.objects.number(&r.object, n), Client: c.clients.number(&r.client, n), Site: c.sites.number(&r.site, n),
 		Method: c.methods.number(&r.method, n), Cache: c.caches.number(&r.cache, n),
 	}
+	c.markPasses(&batch)
 	return c.addNumbered(&batch, full(&r.loggedSize, n), r.allSized)
+}
+
+// markPasses makes uncacheable what the real cache would not store.
+func (c *collector) markPasses(b *traces.Batch) {
+	for id := len(c.verdicts); id < c.caches.Len(); id++ {
+		c.verdicts = append(c.verdicts, verdict.Classify(string(c.caches.AppendName(nil, int32(id)))))
+	}
+	for row, id := range b.Cache {
+		if c.verdicts[id] == verdict.Pass {
+			if b.Lifetime == nil {
+				b.Lifetime = make([]int64, b.Len())
+			}
+			b.Lifetime[row] = traces.Uncacheable
+		}
+	}
 }
 
 // addNumbered may overwrite the batch's columns.

@@ -36,6 +36,9 @@ func describe(t *traces.Trace) []string {
 			parts = appendKnown(parts, "status", b.Status, row)
 			named(traces.Cache, b.Cache)
 			parts = appendKnown(parts, "duration", b.Duration, row)
+			parts = appendKnown(parts, "offset", b.Offset, row)
+			parts = appendKnown(parts, "lifetime", b.Lifetime, row)
+			parts = appendKnown(parts, "tier", b.Tier, row)
 			lines = append(lines, strings.Join(appendKnown(parts, "layers", b.Layers, row), " "))
 		}
 	}

@@ -12,6 +12,7 @@ import (
 
 	"github.com/wlab/wlab/ingest/internal/formats"
 	"github.com/wlab/wlab/ingest/internal/timestamp"
+	"github.com/wlab/wlab/internal/query"
 	"github.com/wlab/wlab/internal/spec"
 )
 
@@ -43,6 +44,8 @@ type Options struct {
 	Match, Exclude *regexp.Regexp
 	// StripQuery cuts each key at its first question mark, before all else.
 	StripQuery bool
+	// DropQuery takes the named parameters out of each key: "utm_*,CMCD".
+	DropQuery string
 	// Sample keeps this share of the objects, each with all its requests. The
 	// choice depends on the key alone. Zero keeps all.
 	Sample float64
@@ -82,6 +85,9 @@ func (o *Options) settings() (formats.Settings, error) {
 	}
 	if s.Columns, err = formats.ParseColumns(o.Columns); err != nil {
 		return s, fmt.Errorf("--columns: %w", err)
+	}
+	if _, err = query.ParseNames(o.DropQuery); err != nil {
+		return s, fmt.Errorf("--drop-query: %w", err)
 	}
 	if o.LogFormat != "" {
 		if s.Template, err = formats.ParseTemplate(o.LogFormat); err != nil {
@@ -124,12 +130,18 @@ func choose[T any](flag, name string, choices map[string]T) (T, error) {
 	return value, nil
 }
 
+// keyRewriter needs options that have been checked.
+func (o *Options) keyRewriter() keyRewriter {
+	names, _ := query.ParseNames(o.DropQuery)
+	return keyRewriter{strip: o.StripQuery, drop: names}
+}
+
 func (o *Options) limitsTime() bool { return !o.From.IsZero() || !o.To.IsZero() }
 
 func (o *Options) samples() bool { return o.Sample > 0 && o.Sample < 1 }
 
 func (o *Options) shapes() bool {
-	return o.limitsTime() || o.samples() || o.Match != nil || o.Exclude != nil || o.StripQuery || o.Anonymize
+	return o.limitsTime() || o.samples() || o.Match != nil || o.Exclude != nil || o.StripQuery || o.DropQuery != "" || o.Anonymize
 }
 
 // ParseTime reads a time in any layout that a log may have, for [Options.From]

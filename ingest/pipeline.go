@@ -35,7 +35,7 @@ func (r *reader) takeChunk() *chunk {
 		r.spare = r.spare[:last]
 		return c
 	}
-	return new(chunk)
+	return &chunk{keys: r.options.keyRewriter()}
 }
 
 // run reads a stream to its end.

@@ -3,6 +3,7 @@ package ingest
 import (
 	"github.com/wlab/wlab/ingest/internal/formats"
 	"github.com/wlab/wlab/ingest/internal/keys"
+	"github.com/wlab/wlab/traces"
 )
 
 // rows holds requests by column, with their names not yet numbered. A column
@@ -10,9 +11,12 @@ import (
 type rows struct {
 	count                                   int
 	time, size, loggedSize, bytes, duration []int64
-	status                                  []int16
-	layers                                  []int8
-	object, client, site, method, cache     keys.List
+	lifetime                                []int64
+	// offset is one more than a first byte, so that 0 can be a row without a range.
+	offset                              []int64
+	status                              []int16
+	layers, tier                        []int8
+	object, client, site, method, cache keys.List
 	// allSized is set for a format in which no request can lack its size.
 	allSized bool
 }
@@ -20,7 +24,7 @@ type rows struct {
 func (r *rows) reset() {
 	r.count, r.allSized = 0, false
 	r.time, r.size, r.loggedSize, r.bytes, r.duration = r.time[:0], r.size[:0], r.loggedSize[:0], r.bytes[:0], r.duration[:0]
-	r.status, r.layers = r.status[:0], r.layers[:0]
+	r.status, r.layers, r.tier, r.offset, r.lifetime = r.status[:0], r.layers[:0], r.tier[:0], r.offset[:0], r.lifetime[:0]
 	for _, list := range []*keys.List{&r.object, &r.client, &r.site, &r.method, &r.cache} {
 		list.Reset()
 	}
@@ -36,11 +40,49 @@ func (r *rows) add(record *formats.Record) {
 	set(&r.duration, row, record.Duration)
 	set(&r.status, row, record.Status)
 	set(&r.layers, row, record.Layers)
+	set(&r.tier, row, record.Tier)
+	set(&r.lifetime, row, record.Lifetime)
+	if record.Ranged {
+		r.setOffset(row, record.Offset)
+	}
 	r.object.Set(row, record.Object)
 	r.client.Set(row, record.Client)
 	r.site.Set(row, record.Site)
 	r.method.Set(row, record.Method)
 	r.cache.Set(row, record.Cache)
+}
+
+func (r *rows) setOffset(row int, offset int64) {
+	if offset >= 0 {
+		offset++
+	}
+	set(&r.offset, row, offset)
+}
+
+// offsets returns the column as a trace has it. A row without a range is whole
+// if it sent the logged size, and else is left to the builder to judge by its status.
+func (r *rows) offsets() []int64 {
+	offsets := full(&r.offset, r.count)
+	for row, offset := range offsets {
+		switch {
+		case offset > 0:
+			offsets[row]--
+		case offset == 0 && !r.sentAll(row):
+			offsets[row] = traces.UnknownOffset
+		}
+	}
+	return offsets
+}
+
+func (r *rows) sentAll(row int) bool {
+	at := func(column []int64) int64 {
+		if row < len(column) {
+			return column[row]
+		}
+		return 0
+	}
+	size := max(at(r.size), at(r.loggedSize))
+	return size > 0 && at(r.bytes) >= size
 }
 
 type number interface{ int8 | int16 | int32 | int64 }

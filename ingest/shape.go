@@ -52,7 +52,7 @@ func (s *shaper) apply(b *traces.Batch, objects *keys.Table) {
 			s.kept = append(s.kept, int32(row))
 		}
 	}
-	for _, column := range []*[]int64{&b.Time, &b.Size, &b.Bytes, &b.Duration} {
+	for _, column := range []*[]int64{&b.Time, &b.Size, &b.Bytes, &b.Duration, &b.Offset, &b.Lifetime} {
 		keepRows(column, s.kept)
 	}
 	for _, column := range []*[]int32{&b.Object, &b.Client, &b.Site, &b.Method, &b.Cache} {
@@ -60,6 +60,7 @@ func (s *shaper) apply(b *traces.Batch, objects *keys.Table) {
 	}
 	keepRows(&b.Status, s.kept)
 	keepRows(&b.Layers, s.kept)
+	keepRows(&b.Tier, s.kept)
 }
 
 func (s *shaper) judgeNewObjects(objects *keys.Table) {

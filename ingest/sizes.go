@@ -47,10 +47,13 @@ func (s *sizer) learn(b *traces.Batch, logged []int64, head int32, objects int) 
 		if b.Status != nil {
 			status = b.Status[row]
 		}
-		switch status {
-		case 200, 203:
+		switch {
+		case status == 200, status == 203:
 			note(row, wholeBody, sent)
-		case 206, 0: // Without a status, the transfer may have been cut short.
+		case status != 206 && status != 0:
+		case b.Offset != nil && b.Offset[row] >= 0 && sent > 0: // The object reaches at least this far.
+			note(row, wholeBody, b.Offset[row]+sent)
+		default: // Without a status, the transfer may have been cut short.
 			note(row, partialBody, sent)
 		}
 	}

@@ -62,7 +62,7 @@ func (r *reader) readRecords(s *source.Stream, format string, binary *formats.Bi
 
 func (r *reader) readLines(name string, text io.Reader, detect func(*formats.Sample) (formats.Layout, error)) error {
 	cutter := &lineCutter{r: text, size: r.chunkSize(), multiline: true}
-	job := job{name: name, next: cutter.next, parse: func(c *chunk) { c.parseLines(r.options.StripQuery) }}
+	job := job{name: name, next: cutter.next, parse: (*chunk).parseLines}
 	layout, err := r.findLayout(&job, cutter, detect)
 	if errors.Is(err, errEmptyFile) {
 		r.noteEmpty(name, err)

@@ -40,6 +40,7 @@ func addInputFlags(fs *pflag.FlagSet) *inputFlags {
 	fs.StringArrayVar(&in.match, "match", nil, "keep objects whose key matches `REGEXP` (may be repeated)")
 	fs.StringArrayVar(&in.exclude, "exclude", nil, "drop objects whose key matches `REGEXP` (may be repeated)")
 	fs.BoolVar(&o.StripQuery, "strip-query", false, "cut each key at its question mark")
+	fs.StringVar(&o.DropQuery, "drop-query", "", "take these `PARAMETERS` out of each key's query: 'utm_*,CMCD'")
 	fs.StringVar(&in.sample, "sample", "", "keep this `SHARE` of the objects, with all their requests: 10% or 0.1")
 	fs.BoolVar(&o.Anonymize, "anonymize", false, "replace the names of objects and clients by numbers")
 	return in

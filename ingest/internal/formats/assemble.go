@@ -7,23 +7,35 @@ import (
 
 	"github.com/wlab/wlab/ingest/internal/timestamp"
 	"github.com/wlab/wlab/internal/text"
+	"github.com/wlab/wlab/traces"
 )
 
 var verdictHit, verdictMiss = []byte("HIT"), []byte("MISS")
+
+// values holds a line's fields by role. A missing one is nil.
+type values [roles][]byte
 
 // reading is a mapping and what follows from it.
 type reading struct {
 	mapping mapping
 	timed   bool
 	http    bool // a status or the bytes sent are known, so size 0 is no fault
+	ranged  bool
+	fresh   bool // some field tells of the lifetime
 }
 
 func newReading(m mapping) reading {
-	// Beside a status, a lone "size" is what was sent.
-	if m.has(roleStatus) && !m.has(roleBytes) {
+	// Beside a status or an offset, a lone "size" is what was sent.
+	if (m.has(roleStatus) || m.has(roleOffset)) && !m.has(roleBytes) {
 		m.recast(roleSize, roleBytes)
 	}
-	return reading{mapping: m, timed: m.has(roleTime) || m.has(roleDate), http: m.has(roleStatus) || m.has(roleBytes)}
+	return reading{
+		mapping: m,
+		timed:   m.has(roleTime, roleDate),
+		http:    m.has(roleStatus, roleBytes),
+		ranged:  m.has(roleOffset, roleRangeStart, roleRange, roleContentRange),
+		fresh:   m.has(roleLifetime, roleTTL, roleCacheable, roleEdgeControl, roleCacheControl, roleExpires),
+	}
 }
 
 // assembler makes records from the cells of any format that has named fields.
@@ -33,7 +45,7 @@ type assembler struct {
 	guarded   bool // text may carry the apostrophe that keeps it from being a formula
 	emptyRoot bool // a method and a host without a path stand for "/"
 
-	values      [roles][]byte
+	values      values
 	defaultDate []byte
 	joined      []byte
 	keyMaker
@@ -124,6 +136,15 @@ func (a *assembler) readRest(r *Record) Verdict {
 		r.Client = clientOf(v[roleClient])
 	}
 	r.Site, r.Cache = v[roleSite], a.cacheVerdict()
+	if a.ranged {
+		v.readRange(r)
+	}
+	if a.fresh {
+		v.readLifetime(r)
+	}
+	if v[roleTier] != nil {
+		r.Tier = parseTier(v[roleTier])
+	}
 	return Request
 }
 
@@ -205,15 +226,21 @@ func (a *assembler) cacheVerdict() []byte {
 	if v[roleCache] != nil {
 		return trimBlanks(v[roleCache])
 	}
-	switch string(v[roleHit]) {
-	case "1", "true", "True", "TRUE", "yes":
+	hit, known := parseFlag(v[roleHit])
+	switch lookedUp, _ := parseFlag(v[roleLookedUp]); {
+	case hit:
 		return verdictHit
-	case "0", "false", "False", "FALSE", "no":
+	case known, lookedUp && v[roleHit] == nil:
 		return verdictMiss
-	case "":
-		if string(v[roleLookedUp]) == "true" {
-			return verdictMiss
-		}
 	}
 	return v[roleHit]
+}
+
+// parseTier takes any word that it does not know for a viewer's.
+func parseTier(b []byte) int8 {
+	switch string(b) {
+	case "1", "true", "True", "TRUE", "shield", "Shield", "SHIELD", "parent", "mid", "midgress":
+		return traces.ShieldTier
+	}
+	return traces.ViewerTier
 }

@@ -40,6 +40,20 @@ func (p *delimitedParser) Parse(line []byte, r *Record) Verdict {
 	return verdict
 }
 
+func (p *delimitedParser) Columns() []int {
+	var columns []int
+	for _, b := range p.mapping {
+		columns = append(columns, b.column)
+	}
+	slices.Sort(columns)
+	return slices.Compact(columns)
+}
+
+func (p *delimitedParser) ParseCells(cells [][]byte, r *Record) Verdict {
+	p.guarded = false
+	return p.assemble(cells, r)
+}
+
 // isFullRow reports whether a line is a request with a number or date in it and
 // a value in every cell that is read.
 func (p *delimitedParser) isFullRow(line []byte) bool {

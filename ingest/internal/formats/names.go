@@ -5,6 +5,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/wlab/wlab/internal/verdict"
 )
 
 // usualNames holds what people call their columns, as plainName spells it.
@@ -35,6 +37,23 @@ var usualNames = fieldNames{
 	roleHit:      strings.Fields(`cachehit hit ishit`),
 	roleDuration: strings.Fields(`duration durations durationsec durationseconds watchtime watchduration watched`),
 	roleLayers:   {"layers"},
+
+	roleOffset:       strings.Fields(`offset byteoffset iooffset`),
+	roleRangeStart:   strings.Fields(`rangestart rangestartoffset rangefrom rangebegin rangefirst startbyte bytestart firstbytepos startoffset`),
+	roleRangeEnd:     strings.Fields(`rangeend rangeendoffset rangeto rangelast endbyte byteend lastbytepos endoffset`),
+	roleRange:        strings.Fields(`range httprange requestrange reqrange rangeheader byterange rangerequest`),
+	roleContentRange: strings.Fields(`contentrange senthttpcontentrange responsecontentrange respcontentrange httpcontentrange`),
+	roleLifetime:     {"lifetime"},
+	roleTTL:          strings.Fields(`ttl ttls ttlsec ttlseconds cachettl objttl objectttl berespttl edgettl maxage maxagesec upstreamhttpxaccelexpires`),
+	roleCacheable:    strings.Fields(`cacheable iscacheable`),
+	roleEdgeControl: strings.Fields(`cdncachecontrol surrogatecontrol senthttpcdncachecontrol senthttpsurrogatecontrol
+		upstreamhttpcdncachecontrol upstreamhttpsurrogatecontrol`),
+	roleCacheControl: strings.Fields(`upstreamhttpcachecontrol senthttpcachecontrol responsecachecontrol respcachecontrol
+		upstreamcachecontrol cachecontrol`),
+	roleExpires:      strings.Fields(`upstreamhttpexpires senthttpexpires responseexpires respexpires expires`),
+	roleResponseDate: strings.Fields(`upstreamhttpdate senthttpdate responsedate`),
+	roleAge:          strings.Fields(`upstreamhttpage senthttpage responseage respage age`),
+	roleTier:         {"tier"},
 }
 
 // vendors also name the columns of CSV and Parquet exports.
@@ -160,7 +179,7 @@ func (h *header) settleStatus(m mapping) mapping {
 	if h.share(column, func(s string) bool { status, ok := parseStatus([]byte(s)); return ok && status >= 100 }) > 0 {
 		return m
 	}
-	if !m.has(roleCache) && h.mostly(column, func(s string) bool { return cacheVerdict([]byte(s)) != nil }) {
+	if !m.has(roleCache) && h.mostly(column, func(s string) bool { return verdict.Is([]byte(s)) }) {
 		m.recast(roleStatus, roleCache)
 	}
 	return m.without(roleStatus)

@@ -17,21 +17,38 @@ var (
 type ncsaParser struct {
 	times timestamp.Parser
 	keyMaker
-	// readTail is set if the sample has a client or a cache verdict after the
+	// tail is nil unless the sample has more than a referrer and an agent after the
 	// bytes. Half of a line lies there, so it pays not to look.
-	readTail bool
+	tail     *extras
+	combined bool
+	fields   []extra
+	values   values
 }
 
 func openNCSA(s *Sample) (Layout, error) {
 	p := &ncsaParser{times: s.Clock}
-	p.readTail = s.share(func(line []byte) bool {
-		tail, _ := p.parseHead(line, new(Record))
-		w := words{rest: tail}
-		first := w.next()
-		w.skip(1)
-		return !w.done() || cacheVerdict(first) != nil
-	}) > 0
+	// Most logs have a referrer and an agent first, whose text is the client's choice.
+	tail, _ := p.judgeTail(s)
+	p.combined = len(tail.places) == 0 || tail.places[0].role == roles
+	if tail, found := p.judgeTail(s); found {
+		p.tail = &tail
+	}
 	return Layout{Parser: p}, nil
+}
+
+func (p *ncsaParser) judgeTail(s *Sample) (tail extras, found bool) {
+	var lines [][]sampledExtra
+	for _, line := range s.Lines {
+		var r Record
+		if tail, verdict := p.parseHead(line, &r); verdict == Request {
+			var fields []sampledExtra
+			for _, e := range p.splitTail(tail) {
+				fields, found = append(fields, sampledExtra{e, r.Time}), true
+			}
+			lines = append(lines, fields)
+		}
+	}
+	return judgeExtras(lines), found
 }
 
 func hasNCSATail(s *Sample) bool {
@@ -42,12 +59,14 @@ func hasNCSATail(s *Sample) bool {
 	}) > 0
 }
 
-func (p *ncsaParser) Fork() Parser { return &ncsaParser{times: p.times, readTail: p.readTail} }
+func (p *ncsaParser) Fork() Parser {
+	return &ncsaParser{times: p.times, tail: p.tail, combined: p.combined}
+}
 
 func (p *ncsaParser) Parse(line []byte, r *Record) Verdict {
 	tail, verdict := p.parseHead(line, r)
-	if p.readTail && verdict == Request {
-		readNCSATail(tail, r)
+	if p.tail != nil && verdict == Request {
+		p.readTail(tail, r)
 	}
 	return verdict
 }
@@ -175,7 +194,7 @@ func (p *ncsaParser) setRequest(host, request []byte, r *Record) Verdict {
 
 // readStatusAndBytes reads ` 200 1234`, where either may be a dash.
 func readStatusAndBytes(s []byte, r *Record) (tail []byte, ok bool) {
-	if len(s) > 5 && s[0] == ' ' && s[4] == ' ' && isDigit(s[1]) && isDigit(s[2]) && isDigit(s[3]) {
+	if len(s) > 5 && s[0] == ' ' && s[4] == ' ' && isDigit(s[1]) && isDigit(s[2]) && isDigit(s[3]) && s[1] != '0' {
 		r.Status = int16(s[1]-'0')*100 + int16(s[2]-'0')*10 + int16(s[3]-'0')
 		end, sent := 5, int64(0)
 		for ; end < min(len(s), 20) && isDigit(s[end]); end++ {

@@ -54,23 +54,39 @@ func isHostName(word []byte) bool {
 		bytes.ContainsFunc(word, func(r rune) bool { return r >= 'a' && r <= 'z' })
 }
 
-// readNCSATail takes the forwarded-for list that nginx's stock format puts
-// after the user agent, and a cache verdict wherever it stands.
-func readNCSATail(tail []byte, r *Record) {
-	for i, w := 0, (words{rest: tail}); !w.done(); i++ {
-		word := w.next()
-		if i < 2 && w.quoted {
-			continue
-		}
-		if i == 2 && w.quoted {
-			if client := forwardedClient(word); client != nil && !isUpstream(word) {
-				r.Client = client
-			}
-		}
-		if r.Cache == nil {
-			r.Cache = cacheVerdict(word)
+func (p *ncsaParser) splitTail(tail []byte) []extra {
+	p.fields = p.fields[:0]
+	w := words{rest: tail}
+	for i := 0; i < 2 && p.combined && !w.done() && (w.rest[0] == '"' || hasPrefix(w.rest, `- "`)); i++ {
+		w.next()
+	}
+	for !w.done() {
+		p.fields = append(p.fields, w.nextExtra())
+	}
+	return p.fields
+}
+
+// readTail takes the forwarded-for list that nginx's stock format puts after the
+// user agent, and the verdict, range and lifetime wherever they stand.
+func (p *ncsaParser) readTail(tail []byte, r *Record) {
+	fields, v := p.splitTail(tail), &p.values
+	if len(fields) > 0 && p.combined && fields[0].quoted && fields[0].label == nil {
+		if client := forwardedClient(fields[0].value); client != nil && !isUpstream(fields[0].value) {
+			r.Client = client
 		}
 	}
+	for _, role := range extraRoles {
+		v[role] = nil
+	}
+	p.tail.read(fields, v)
+	if r.Cache = v[roleCache]; hasPrefix(r.Cache, "TCP_") { // TCP_HIT:HIER_NONE
+		r.Cache, _, _ = bytes.Cut(r.Cache, []byte(":"))
+	}
+	if v[roleRange] != nil || v[roleContentRange] != nil {
+		v.readRange(r)
+	}
+	v.readLifetime(r)
+	r.Tier = parseTier(v[roleTier])
 }
 
 // isUpstream tells $upstream_addr, with the port of a service, from a
@@ -83,25 +99,4 @@ func isUpstream(list []byte) bool {
 	}
 	port, ok := parseDigits(first[bytes.LastIndexByte(first, ':')+1:])
 	return ok && port < firstClientPort
-}
-
-// cacheVerdict finds nginx's, Varnish's or Squid's verdict in a word such as
-// HIT, cache="miss" or TCP_HIT:HIER_NONE.
-func cacheVerdict(word []byte) []byte {
-	if hasPrefix(word, "TCP_") {
-		word, _, _ = bytes.Cut(word, []byte(":"))
-		return word
-	}
-	if len(word) < 3 || len(word) > 48 || isDigit(word[0]) {
-		return nil
-	}
-	if mark := bytes.LastIndexAny(word, "=:"); mark >= 0 {
-		word = word[mark+1:]
-	}
-	switch word = bytes.Trim(word, `"[](),`); string(word) {
-	case "HIT", "MISS", "EXPIRED", "STALE", "UPDATING", "REVALIDATED", "BYPASS", "PASS",
-		"hit", "miss", "pass", "pipe", "synth", "hitmiss", "hitpass":
-		return word
-	}
-	return nil
 }

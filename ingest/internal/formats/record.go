@@ -16,11 +16,16 @@ type Record struct {
 	// Size holds for this request, as in a research trace. LoggedSize is what an
 	// HTTP log says of the object, and holds for all its requests.
 	Size, LoggedSize int64
+	// Offset counts only if Ranged is set. It is as in a trace, or from FromEnd.
+	Offset   int64
+	Lifetime int64 // as in a trace
 
 	Object, Client, Site, Method, Cache []byte
 
 	Status int16
 	Layers int8
+	Tier   int8
+	Ranged bool
 	// Blocks, if not 0, makes this that many requests, for consecutive numbers
 	// starting at Object.
 	Blocks int32
@@ -94,6 +99,15 @@ type Parser interface {
 	Parse(line []byte, r *Record) Verdict
 	// Fork returns a parser in the same state, for another goroutine.
 	Fork() Parser
+}
+
+// CellParser is a Parser of a table whose cells need no cutting.
+type CellParser interface {
+	Parser
+	// Columns returns the columns that it reads, in order.
+	Columns() []int
+	// ParseCells is Parse for cells without quotes or guards.
+	ParseCells(cells [][]byte, r *Record) Verdict
 }
 
 // Skimmer is a Parser whose state changes with the lines it has seen.

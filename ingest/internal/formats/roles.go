@@ -35,6 +35,20 @@ const (
 	roleLookedUp // true if the cache was asked
 	roleDuration
 	roleLayers
+	roleOffset // of what was sent
+	roleRangeStart
+	roleRangeEnd
+	roleRange // the request's header
+	roleContentRange
+	roleLifetime // as wlab writes it
+	roleTTL
+	roleCacheable    // true or false
+	roleEdgeControl  // Surrogate-Control or CDN-Cache-Control
+	roleCacheControl // of the response
+	roleExpires
+	roleResponseDate
+	roleAge
+	roleTier
 	roleEvent
 	roleSession
 	roleStream
@@ -46,6 +60,8 @@ var userRoles = map[string]role{
 	"time": roleTime, "date": roleDate, "object": roleObject, "host": roleHost, "query": roleQuery,
 	"request": roleRequest, "size": roleSize, "bytes": roleBytes, "client": roleClient, "site": roleSite,
 	"method": roleMethod, "status": roleStatus, "cache": roleCache, "duration": roleDuration, "layers": roleLayers,
+	"offset": roleOffset, "range-start": roleRangeStart, "range-end": roleRangeEnd, "range": roleRange, "content-range": roleContentRange,
+	"lifetime": roleLifetime, "ttl": roleTTL, "cache-control": roleCacheControl, "expires": roleExpires, "age": roleAge, "tier": roleTier,
 }
 
 // rivals are the roles that give way when the user fills the first.
@@ -55,6 +71,9 @@ var rivals = map[role][]role{
 	roleClient:  {roleForwarded},
 	roleCache:   {roleHit, roleLookedUp},
 	roleSize:    {roleLoggedSize, roleContentLength},
+	roleOffset:  {roleRangeStart, roleRangeEnd, roleRange, roleContentRange},
+
+	roleLifetime: {roleTTL, roleCacheable, roleEdgeControl, roleCacheControl, roleExpires},
 }
 
 // noColumn on the right of --columns leaves a role empty.
@@ -116,7 +135,10 @@ func (m mapping) column(r role) int {
 	return -1
 }
 
-func (m mapping) has(r role) bool { return m.column(r) >= 0 }
+// has reports whether any of the roles is bound.
+func (m mapping) has(wanted ...role) bool {
+	return slices.ContainsFunc(m, func(b binding) bool { return slices.Contains(wanted, b.role) })
+}
 
 func (m mapping) uses(column int) bool {
 	return slices.ContainsFunc(m, func(b binding) bool { return b.column == column })

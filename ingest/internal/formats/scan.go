@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"math"
 	"strconv"
+
+	"github.com/wlab/wlab/traces"
 )
 
 // largestSize is 1 PiB. More is a wrapped counter or a field out of place.
@@ -104,15 +106,29 @@ func parseSeconds(b []byte) (int64, bool) {
 	return int64(math.Round(seconds * 1e6)), true
 }
 
-// parseStatus gives 0 where no response was sent.
+// parseWhole reads a whole number that a data frame may have written as 12.0.
+func parseWhole(b []byte) (int64, bool) { return parseDigits(bytes.TrimSuffix(b, []byte(".0"))) }
+
+func parseFlag(b []byte) (value, known bool) {
+	switch string(b) {
+	case "1", "1.0", "true", "True", "TRUE", "yes", "Yes", "t", "y", "Y":
+		return true, true
+	case "0", "0.0", "false", "False", "FALSE", "no", "No", "f", "n", "N":
+		return false, true
+	}
+	return false, false
+}
+
+// parseStatus gives 0 for a missing status, and NoResponse for 000, 0 and -1.
 func parseStatus(b []byte) (int16, bool) {
 	if len(b) > 3 && (b[3] == ' ' || b[3] == '.' || b[3] == ',') { // "200 OK", "200.0"
 		b = b[:3]
 	}
-	if n, ok := parseDigits(b); ok {
-		return int16(n), n < 1000
+	n, ok := parseWhole(b)
+	if ok && n == 0 || string(b) == "-1" || string(b) == "-1.0" {
+		return traces.NoResponse, true
 	}
-	return 0, missing(b) || string(b) == "-1"
+	return int16(n), ok && n < 1000 || missing(b)
 }
 
 // words cuts a line at blanks.

@@ -23,8 +23,15 @@ var w3cFields = fieldNames{
 	roleSite:          {"x-edge-location", "s-computername"},
 	roleMethod:        {"cs-method"},
 	roleStatus:        {"sc-status", "c-status"},
-	roleCache:         {"x-edge-result-type", "x-edge-response-result-type", "x-cache", "sc(X-Cache)", "s-cachestatus", "s-action"},
+	roleCache:         {"x-edge-response-result-type", "x-edge-result-type", "x-cache", "sc(X-Cache)", "s-cachestatus", "s-action"},
 	roleDuration:      {"x-duration"},
+	roleRangeStart:    {"sc-range-start"},
+	roleRangeEnd:      {"sc-range-end"},
+	roleRange:         {"cs(Range)", "cs-range"},
+	roleContentRange:  {"sc(Content-Range)", "rs(Content-Range)"},
+	roleCacheControl:  {"sc(Cache-Control)", "rs(Cache-Control)"},
+	roleExpires:       {"sc(Expires)", "rs(Expires)"},
+	roleAge:           {"sc(Age)", "rs(Age)"},
 }
 
 // w3cExport is the same fields as JSON keys or columns, as CloudFront offers.
@@ -169,7 +176,7 @@ func (p *w3cParser) Parse(line []byte, r *Record) Verdict {
 
 func (p *w3cParser) readRow(layout *w3cLayout, r *Record) Verdict {
 	if p.inUse != layout {
-		p.inUse, p.reading, p.values = layout, layout.reading, [roles][]byte{}
+		p.inUse, p.reading, p.values = layout, layout.reading, values{}
 	}
 	if layout.events {
 		return p.readEvent(r)
