@@ -41,9 +41,10 @@ func newReading(m mapping) reading {
 // assembler makes records from the cells of any format that has named fields.
 type assembler struct {
 	reading
-	times     timestamp.Parser
-	guarded   bool // text may carry the apostrophe that keeps it from being a formula
-	emptyRoot bool // a method and a host without a path stand for "/"
+	times         timestamp.Parser
+	guarded       bool // text may carry the apostrophe that keeps it from being a formula
+	zeroIsUnknown bool // of the status
+	emptyRoot     bool // a method and a host without a path stand for "/"
 
 	values      values
 	defaultDate []byte
@@ -185,7 +186,7 @@ func (a *assembler) readNumbers(r *Record) bool {
 	r.Size, r.Bytes, r.Duration = read(roleSize, parseSize), read(roleBytes, parseSize), read(roleDuration, parseSeconds)
 	layers := read(roleLayers, parseSize)
 	r.Layers = int8(layers)
-	if v[roleStatus] != nil {
+	if v[roleStatus] != nil && !(a.zeroIsUnknown && string(v[roleStatus]) == "0") {
 		var ok bool
 		r.Status, ok = parseStatus(v[roleStatus])
 		good = good && (ok || isNull(v[roleStatus]))

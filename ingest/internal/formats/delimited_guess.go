@@ -69,6 +69,8 @@ func OpenTable(s *Sample) (Layout, error) {
 	guess, err := s.table(h, m, ",", 1)
 	if guess.Notes = append(guess.Notes, notes...); err == nil {
 		s.teachDateOrder(guess.Layout)
+		// wlab has written an unknown status as 0, and other tools pass that on.
+		guess.Parser.(*delimitedParser).zeroIsUnknown = h.isOwn()
 	}
 	return guess.Layout, err
 }

@@ -13,6 +13,7 @@ import (
 
 	"github.com/wlab/wlab/ingest/internal/timestamp"
 	"github.com/wlab/wlab/internal/spec"
+	"github.com/wlab/wlab/traces"
 )
 
 // header describes the columns of a table or the dotted paths of JSON lines.
@@ -55,6 +56,12 @@ func (h *header) find(name string) int {
 		return slices.Index(h.plain, plain)
 	}
 	return -1
+}
+
+// isOwn reports whether the columns are those of a trace that wlab has written.
+func (h *header) isOwn() bool {
+	own := strings.Split((^traces.Columns(0)).String(), ",")
+	return slices.Contains(h.names, "object") && !slices.ContainsFunc(h.names, func(name string) bool { return !slices.Contains(own, name) })
 }
 
 // resolve finds a column that the user has named or numbered.
