@@ -6,13 +6,15 @@ import (
 
 	"github.com/wlab/wlab/ingest/internal/formats"
 	"github.com/wlab/wlab/ingest/internal/keys"
+	"github.com/wlab/wlab/internal/arrowfile"
 	"github.com/wlab/wlab/internal/query"
 )
 
 // chunk is a piece of a stream and what was parsed from it. Chunks are reused.
 type chunk struct {
 	data     []byte
-	overlong bool // the chunk stands for one line that was too long to keep
+	overlong bool            // the chunk stands for one line that was too long to keep
+	table    arrowfile.Block // in place of data
 
 	keys      keyRewriter
 	parser    formats.Parser

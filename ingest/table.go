@@ -52,7 +52,7 @@ func (r *reader) addTrace(name string, t *traces.Trace) error {
 	}
 	r.ledger.addFile("arrow")
 	if t.Len() == 0 {
-		r.noteEmpty(name, errors.New("no requests: the table has no rows"))
+		r.noteEmpty(name, errNoRows)
 		return t.Close()
 	}
 	r.mapped = t
@@ -74,9 +74,9 @@ func (r *reader) releaseMapped() error {
 	r.mapped = nil
 	defer t.Close()
 	c := r.collector
-	objects := c.objects.translate(t.Names(traces.Object), r.options.StripQuery)
-	clients, sites := c.clients.translate(t.Names(traces.Client), false), c.sites.translate(t.Names(traces.Site), false)
-	methods, caches := c.methods.translate(t.Names(traces.Method), false), c.caches.translate(t.Names(traces.Cache), false)
+	objects := c.objects.translate(t.Names(traces.Object), r.options.keyRewriter())
+	clients, sites := c.clients.translate(t.Names(traces.Client), keyRewriter{}), c.sites.translate(t.Names(traces.Site), keyRewriter{})
+	methods, caches := c.methods.translate(t.Names(traces.Method), keyRewriter{}), c.caches.translate(t.Names(traces.Cache), keyRewriter{})
 	var b traces.Batch
 	for _, from := range t.Batches() {
 		b = traces.Batch{
@@ -95,14 +95,12 @@ func (r *reader) releaseMapped() error {
 }
 
 // translate returns this column's id for each of another trace's names.
-func (n *nameColumn) translate(names traces.Names, stripQuery bool) []int32 {
+func (n *nameColumn) translate(names traces.Names, rewriter keyRewriter) []int32 {
 	ids := make([]int32, names.Len())
 	var name []byte
 	for id := range ids {
-		if name = append(name[:0], names.At(int32(id))...); stripQuery {
-			name = withoutQuery(name)
-		}
-		ids[id] = n.ID(name)
+		name = append(name[:0], names.At(int32(id))...)
+		ids[id] = n.ID(rewriter.rewrite(name))
 	}
 	return ids
 }

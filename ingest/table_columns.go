@@ -1,8 +1,9 @@
 package ingest
 
 import (
-	"bytes"
 	"context"
+	"errors"
+	"fmt"
 
 	"github.com/apache/arrow/go/v15/arrow/array"
 
@@ -27,22 +28,53 @@ func ReadRecords(ctx context.Context, name string, records array.RecordReader, o
 	})
 }
 
+var errNoRows = errors.New("no requests: the table has no rows")
+
+// readColumns tells from the first rows what the columns are, as for a CSV file,
+// and from then on decodes only those that it needs.
 func (r *reader) readColumns(name, kind string, table *arrowfile.Table) error {
-	var block arrowfile.Block
-	var csv bytes.Buffer
-	for header := 0; ; header = 1 {
-		if more, err := table.Read(&block); err != nil {
-			return err
-		} else if !more {
-			break
+	first := r.takeChunk()
+	if more, err := table.Read(&first.table); !more {
+		if r.spare = append(r.spare, first); err == nil {
+			r.noteEmpty(name, errNoRows)
 		}
-		for _, line := range table.Lines(&block, block.Rows)[header:] {
-			csv.Write(append(line, '\n'))
-		}
+		return err
 	}
-	return r.readLines(name, &csv, func(sample *formats.Sample) (formats.Layout, error) {
-		layout, err := formats.OpenTable(sample)
-		layout.Name = kind
-		return layout, err
+	lines := table.Lines(&first.table, quickLines)
+	firstLine := "\n  first line: " + quote(lines[0])
+	layout, err := formats.OpenTable(&formats.Sample{Settings: r.settings, Lines: lines})
+	if err != nil {
+		return unreadable{fmt.Errorf("no requests: %w%s", err, firstLine)}
+	}
+	for _, note := range layout.Notes {
+		r.ledger.warn("%s: %s", name, note)
+	}
+	own := table.Own && len(r.settings.Columns) == 0
+	if !own {
+		table.Select(layout.Parser.(formats.CellParser).Columns())
+	}
+	return r.run(&job{
+		name: name, format: kind, ready: []*chunk{first}, tally: tally{firstLine: firstLine},
+		next:    func(c *chunk) (bool, error) { return table.Read(&c.table) },
+		prepare: func(c *chunk) { c.parser = layout.Parser.Fork() },
+		parse: func(c *chunk) {
+			if !own || !c.copyOwnColumns(table.Names) {
+				c.parseCells()
+			}
+		},
 	})
+}
+
+func (c *chunk) parseCells() {
+	c.reset()
+	parser := c.parser.(formats.CellParser)
+	record, cells, columns := new(formats.Record), make([][]byte, len(c.table.Columns)), parser.Columns()
+	for row := range c.table.Rows {
+		for _, column := range columns {
+			cells[column] = c.table.Columns[column].Cell(row)
+		}
+		c.lines++
+		*record = formats.Record{}
+		c.book(parser.ParseCells(cells, record), record, nil)
+	}
 }

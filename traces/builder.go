@@ -18,7 +18,8 @@ type Tables struct {
 	Object, Client, Site, Method, Cache Namer
 	// ObjectSize, if set, gives the size of each request that was added without
 	// one or with a size below 1. It is for logs, where an object's size is
-	// known only once all its requests have been read.
+	// known only once all its requests have been read. A range of its last n bytes
+	// may then be added with the Offset -1-n.
 	ObjectSize func(id int32) int64
 }
 

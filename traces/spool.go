@@ -102,6 +102,11 @@ func (s *spool) storeFull() error {
 				b.Size[row] = s.sizes[id]
 			}
 		}
+		for row, offset := range b.Offset {
+			if offset < UnknownOffset {
+				b.Offset[row] = max(0, b.Size[row]+offset+1)
+			}
+		}
 	}
 	if s.columns.Has(Time) {
 		s.sorter.sort(b, fields)

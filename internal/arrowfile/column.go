@@ -1,6 +1,7 @@
 package arrowfile
 
 import (
+	"slices"
 	"strconv"
 	"time"
 )
@@ -41,6 +42,9 @@ func (c *Column) reset(kind Kind, unit time.Duration) {
 
 // keep adds the text that has been appended to storage since start.
 func (c *Column) keep(start int) { c.Texts = append(c.Texts, c.storage[start:]) }
+
+// HasNulls reports whether any row has no value.
+func (c *Column) HasNulls() bool { return slices.Contains(c.nulls, true) }
 
 // IsNull reports whether the row has no value.
 func (c *Column) IsNull(row int) bool { return len(c.nulls) > 0 && c.nulls[row] }
