@@ -97,7 +97,7 @@ func (s Setup) Columns() []catalog.Measure {
 func Column(name string) (catalog.Measure, bool) { return catalog.FindMeasure(allColumns(), name) }
 
 var allColumns = sync.OnceValue(func() []catalog.Measure {
-	all := slices.Concat(described(resultColumns), described(windowColumns), network.Common, allCacheMeasures)
+	all := slices.Concat(described(resultColumns), described(windowColumns), network.Common, allCacheMeasures, []catalog.Measure{sampleMeasure})
 	for _, entry := range slices.Concat(Policies(), Schemes()) {
 		all = append(all, entry.Measures...)
 	}

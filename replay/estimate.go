@@ -1,0 +1,207 @@
+package replay
+
+import (
+	"context"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/wlab/wlab/catalog"
+	"github.com/wlab/wlab/traces"
+)
+
+// sampleMeasure marks an estimate.
+var sampleMeasure = catalog.Measure{Name: "sample", Title: "Share of the objects replayed", Unit: catalog.Share}
+
+// sampleRequests is how many requests a first sample holds. Tests lower it.
+var sampleRequests = 1e6
+
+const (
+	// A sample that is too far off gives way to one this many times as large.
+	sampleGrowth = 3
+	// largestSample is the share beyond which sampling saves too little.
+	largestSample = 1.0 / sampleGrowth
+	// sampleTolerance is how far off a sample may be, in hit ratio and in byte hit
+	// ratio, before it is corrected.
+	sampleTolerance = 0.004
+)
+
+// Estimate is [Run], but much faster on a trace of over three million requests.
+//
+// The first setup of each Size is replayed in full. It is also replayed on a
+// sample of the objects, which grows until the two agree. The others of that Size
+// are replayed on the sample alone, and corrected by the difference. Their results
+// hold Counts for the whole trace, and the one Measure "sample": the share of the
+// objects that was replayed.
+//
+// A setup with a warm-up or a window is always replayed in full. Any failure is
+// an error for all, and Options.Finished is not called.
+func Estimate(ctx context.Context, t *traces.Trace, setups []Setup, o Options) ([]Result, error) {
+	e := estimator{trace: t, options: o, samples: map[float64]*traces.Trace{}}
+	e.options.Finished = nil
+	first := sampleRequests / float64(t.Len())
+	if first > largestSample {
+		return Run(ctx, t, setups, e.options)
+	}
+	defer e.close()
+	controls, others := splitControls(setups)
+	exact, err := Run(ctx, t, pick(setups, controls), e.options)
+	if err != nil {
+		return nil, err
+	}
+	e.options.Progress = nil
+	results := make([]Result, len(setups))
+	for i, control := range controls {
+		results[control] = exact[i]
+		if len(others[control]) == 0 {
+			continue
+		}
+		estimates, err := e.estimate(ctx, first, setups[control], exact[i], pick(setups, others[control]))
+		if err != nil {
+			return nil, err
+		}
+		for j, index := range others[control] {
+			results[index] = estimates[j]
+		}
+	}
+	return results, nil
+}
+
+// splitControls returns the setups to replay in full, and those that each stands for.
+func splitControls(setups []Setup) (controls []int, others map[int][]int) {
+	others = map[int][]int{}
+	plain := func(s Setup) bool { return s.Size != "" && s.Warmup == "" && s.Window == "" }
+	for i, s := range setups {
+		at := slices.IndexFunc(controls, func(c int) bool { return plain(setups[c]) && setups[c].Size == s.Size && setups[c].Unit == s.Unit })
+		if at < 0 || !plain(s) {
+			controls = append(controls, i)
+		} else {
+			others[controls[at]] = append(others[controls[at]], i)
+		}
+	}
+	return controls, others
+}
+
+func pick(setups []Setup, indexes []int) []Setup {
+	picked := make([]Setup, len(indexes))
+	for i, index := range indexes {
+		picked[i] = setups[index]
+	}
+	return picked
+}
+
+type estimator struct {
+	trace   *traces.Trace
+	options Options
+	samples map[float64]*traces.Trace // by share
+	roomy   map[Setup]Result          // exact results at 100%
+}
+
+func (e *estimator) close() {
+	for _, sample := range e.samples {
+		_ = sample.Close()
+	}
+}
+
+func (e *estimator) estimate(ctx context.Context, share float64, control Setup, exact Result, setups []Setup) ([]Result, error) {
+	for ; share <= largestSample; share *= sampleGrowth {
+		sampled, agrees, err := e.check(ctx, share, control, exact)
+		if err != nil {
+			return nil, err
+		}
+		if !agrees {
+			continue
+		}
+		results, err := e.runSample(ctx, share, exact.Capacity, setups...)
+		for i := range results {
+			results[i] = scaleUp(results[i], sampled, exact, share)
+		}
+		return results, err
+	}
+	return Run(ctx, e.trace, setups, e.options)
+}
+
+// check replays the control on a sample, and reports whether that agrees with its
+// exact result.
+func (e *estimator) check(ctx context.Context, share float64, control Setup, exact Result) (sampled Result, agrees bool, err error) {
+	if e.samples[share] == nil {
+		sample, err := e.trace.Sample(ctx, share, control.Seed)
+		if err != nil {
+			return sampled, false, err
+		}
+		e.samples[share] = sample
+	}
+	// With few objects in the cache, one more or less changes what a policy does.
+	const fewestResidents = 50
+	if t := e.samples[share]; t.Len() == 0 || float64(exact.Capacity)*share < fewestResidents*meanSize(t, exact.Unit) {
+		return sampled, false, nil
+	}
+	runs, err := e.runSample(ctx, share, exact.Capacity, control)
+	if err != nil {
+		return sampled, false, err
+	}
+	hits, bytes := sampleError(runs[0], exact, share)
+	if max(math.Abs(hits), math.Abs(bytes)) <= sampleTolerance {
+		return runs[0], true, nil
+	}
+	// Misses that no room avoids, as of a popular object that is uncacheable, are
+	// the same under every policy, and the correction takes care of them.
+	roomyHits, roomyBytes, err := e.roomyError(ctx, share, control)
+	return runs[0], max(math.Abs(hits-roomyHits), math.Abs(bytes-roomyBytes)) <= sampleTolerance, err
+}
+
+func (e *estimator) roomyError(ctx context.Context, share float64, control Setup) (hits, bytes float64, err error) {
+	control.Size = "100%"
+	exact, known := e.roomy[control]
+	if !known {
+		runs, err := Run(ctx, e.trace, []Setup{control}, e.options)
+		if err != nil {
+			return 0, 0, err
+		}
+		exact, e.roomy = runs[0], map[Setup]Result{control: runs[0]}
+	}
+	runs, err := Run(ctx, e.samples[share], []Setup{control}, e.options)
+	if err != nil {
+		return 0, 0, err
+	}
+	hits, bytes = sampleError(runs[0], exact, share)
+	return hits, bytes, nil
+}
+
+func (e *estimator) runSample(ctx context.Context, share float64, capacity int64, setups ...Setup) ([]Result, error) {
+	setups = slices.Clone(setups)
+	for i := range setups {
+		setups[i].Size = Size(strconv.FormatInt(int64(math.Round(float64(capacity)*share)), 10))
+	}
+	return Run(ctx, e.samples[share], setups, e.options)
+}
+
+func meanSize(t *traces.Trace, unit Unit) float64 {
+	if unit == Objects {
+		return 1
+	}
+	return float64(t.Footprint()) / float64(t.Objects())
+}
+
+// sampleError goes by misses: whether a sample holds a very popular object
+// changes its hits greatly, but hardly its misses.
+func sampleError(sampled, exact Result, share float64) (hits, bytes float64) {
+	return (float64(sampled.Misses)/share - float64(exact.Misses)) / float64(exact.Requests),
+		(float64(sampled.MissedBytes)/share - float64(exact.MissedBytes)) / float64(max(exact.Bytes, 1))
+}
+
+// scaleUp adds to the control's exact result how r differs from it on the sample.
+func scaleUp(r, sampled, exact Result, share float64) Result {
+	corrected := func(count, control, controlExact, most int64) int64 {
+		return min(max(controlExact+int64(float64(count-control)/share), 0), most)
+	}
+	c := Counts{Requests: exact.Requests, Bytes: exact.Bytes}
+	c.setHits(c.Requests-corrected(r.Misses, sampled.Misses, exact.Misses, c.Requests),
+		c.Bytes-corrected(r.MissedBytes, sampled.MissedBytes, exact.MissedBytes, c.Bytes))
+	c.OriginBytes = corrected(r.OriginBytes, sampled.OriginBytes, exact.OriginBytes, math.MaxInt64)
+	c.WrittenBytes = corrected(r.WrittenBytes, sampled.WrittenBytes, exact.WrittenBytes, math.MaxInt64)
+	return Result{
+		Policy: r.Policy, Topology: r.Topology, Routing: r.Routing, Unit: r.Unit, Size: exact.Size, Capacity: exact.Capacity, Seed: r.Seed,
+		Counts: c, Measures: []Measure{{sampleMeasure.Name, share}}, Warnings: r.Warnings,
+	}
+}
