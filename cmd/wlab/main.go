@@ -15,6 +15,7 @@ import (
 	"syscall"
 
 	"github.com/wlab/wlab/internal/atomicfile"
+	"github.com/wlab/wlab/internal/memory"
 	"github.com/wlab/wlab/internal/option"
 	"github.com/wlab/wlab/internal/progress"
 	"github.com/wlab/wlab/internal/text"
@@ -27,6 +28,7 @@ const (
 )
 
 func main() {
+	memory.LimitHeap()
 	os.Exit(run(interruptContext(), os.Args[1:], os.Stdout, os.Stderr))
 }
 

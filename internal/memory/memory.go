@@ -1,6 +1,11 @@
 // Package memory finds how much memory this process can still take.
 package memory
 
+import (
+	"os"
+	"runtime/debug"
+)
+
 // assumed stands in where the system does not say.
 const assumed = 4 << 30
 
@@ -10,4 +15,12 @@ func Available() int64 {
 		return max(n, 1<<20)
 	}
 	return assumed
+}
+
+// LimitHeap has the garbage collector work harder as the heap nears what is
+// available. By itself it lets the heap grow to twice what is in use.
+func LimitHeap() {
+	if n, ok := available(); ok && os.Getenv("GOMEMLIMIT") == "" {
+		debug.SetMemoryLimit(max(n/8*7, 64<<20))
+	}
 }

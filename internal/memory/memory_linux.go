@@ -10,11 +10,15 @@ import (
 
 func available() (int64, bool) { return availableIn(os.DirFS("/")) }
 
-// availableIn returns the machine's free memory, or less under the limit of a
-// control group, which is how containers and Slurm jobs are confined.
+// availableIn returns the machine's free memory, or less under ulimit -d or the
+// limit of a control group, which is how containers and Slurm jobs are confined.
 func availableIn(root fs.FS) (int64, bool) {
 	kibibytes, ok := readNumber(root, "proc/meminfo", "MemAvailable:")
 	free := kibibytes << 10
+	if limit, limited := readNumber(root, "proc/self/limits", "Max data size"); limited {
+		used, _ := readNumber(root, "proc/self/status", "RssAnon:")
+		free = min(free, limit-used<<10)
+	}
 	groups, _ := fs.ReadFile(root, "proc/self/cgroup") // no file, no limit
 	for line := range strings.Lines(string(groups)) {
 		fields := strings.SplitN(strings.TrimSpace(line), ":", 3)

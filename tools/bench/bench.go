@@ -18,6 +18,7 @@ type bench struct {
 	dir          string // holds the inputs, and is where commands run
 	repeats      int
 	requestsFlag int64
+	stdin        io.Reader // of the commands; nil for none
 	out, log     io.Writer // the tables; what is going on
 }
 

@@ -58,7 +58,7 @@ func (b *bench) measure(ctx context.Context, c command) (timing, error) {
 	}
 	var stdout, stderr bytes.Buffer
 	process := exec.CommandContext(ctx, c[0], c[1:]...)
-	process.Dir, process.Stdout, process.Stderr = b.dir, &stdout, &stderr
+	process.Dir, process.Stdin, process.Stdout, process.Stderr = b.dir, b.stdin, &stdout, &stderr
 	start := time.Now()
 	if err := process.Start(); err != nil {
 		return timing{}, err
