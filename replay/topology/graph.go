@@ -1,7 +1,8 @@
 // Package topology describes networks of caches: clients, routers and origins
 // joined by links. A graph is generated from a spec such as
-// "tree:depth=3:fanout=4" or read from a GraphML file. It is plain data and
-// knows nothing of requests.
+// "tree:depth=3:fanout=4", read from a file of GraphML, GML or
+// Rocketfuel's formats, or built by a program. It is plain data and knows
+// nothing of requests.
 package topology
 
 import (
@@ -13,6 +14,7 @@ import (
 	"time"
 
 	"github.com/wlab/wlab/internal/text"
+	"github.com/wlab/wlab/internal/units"
 )
 
 // Role says what a node does.
@@ -24,6 +26,17 @@ const (
 	Client             // is where requests start
 	Origin             // has its share of all objects
 )
+
+// String returns the role as files write it.
+func (r Role) String() string {
+	switch r {
+	case Client:
+		return "client"
+	case Origin:
+		return "origin"
+	}
+	return "router"
+}
 
 // Node is a client, a router or an origin.
 type Node struct {
@@ -41,6 +54,22 @@ type Node struct {
 	// Address is a hierarchical id of four 16-bit fields, of which the first
 	// three name the node's domain. It is 0 in a graph without addresses.
 	Address uint64
+
+	// Size, if not empty, sizes the cache whatever the run's size is. It is
+	// written like that size ("5%", "100GiB"), or as a multiple of it ("4x").
+	Size string
+	// Policy, if not empty, replaces the run's policy in this cache.
+	Policy string
+
+	Located             bool    // whether the next two are known
+	Latitude, Longitude float64 // degrees
+}
+
+// Multiple returns the factor of a Size such as "4x", and whether it is one.
+func (n Node) Multiple() (float64, bool) {
+	number, found := strings.CutSuffix(strings.ToLower(n.Size), "x")
+	factor, err := units.ParseNumber(number)
+	return factor, found && err == nil && factor > 0
 }
 
 // Link joins two nodes, given as indices into Graph.Nodes, in both directions.
@@ -59,11 +88,17 @@ type Graph struct {
 	// MessageSize is what a request, query or update adds to the traffic of
 	// each link that it crosses, in bytes.
 	MessageSize int64
+	// Warnings say what had to be assumed or left out.
+	Warnings []string
 }
 
 // HasCapacities reports whether the graph sizes its caches itself.
 func (g *Graph) HasCapacities() bool {
-	return slices.ContainsFunc(g.Nodes, func(n Node) bool { return n.Capacity > 0 })
+	leftToRun := func(n Node) bool {
+		_, multiple := n.Multiple()
+		return multiple || n.Cache && n.Capacity == 0 && n.Size == ""
+	}
+	return g.hasCache() && !slices.ContainsFunc(g.Nodes, leftToRun)
 }
 
 const (
@@ -108,6 +143,15 @@ func (g *Graph) addLeaves(role Role, routers []int, delay time.Duration) int {
 	return first
 }
 
+// addOrigins links each of some origins to all the gateways.
+func (g *Graph) addOrigins(count int, gateways []int, delay time.Duration) {
+	for _, origin := range sequence(g.addLeaves(Origin, slices.Repeat(gateways[:1], count), delay), count) {
+		for _, gateway := range gateways[1:] {
+			g.link(origin, gateway, delay)
+		}
+	}
+}
+
 func (g *Graph) neighbours() [][]int {
 	neighbours := make([][]int, len(g.Nodes))
 	for _, link := range g.Links {
@@ -137,7 +181,11 @@ func (g *Graph) has(role Role) bool {
 	return slices.ContainsFunc(g.Nodes, func(n Node) bool { return n.Role == role })
 }
 
-func (g *Graph) validate() error {
+func (g *Graph) hasCache() bool {
+	return slices.ContainsFunc(g.Nodes, func(n Node) bool { return n.Cache })
+}
+
+func (g *Graph) checkRoles() error {
 	switch {
 	case !g.has(Client):
 		return errors.New("no node has the role client")
@@ -145,14 +193,6 @@ func (g *Graph) validate() error {
 		return errors.New("no node has the role origin")
 	case !g.has(Router):
 		return errors.New("no node has the role router, so there is no place for a cache")
-	}
-	return g.checkConnected()
-}
-
-func (g *Graph) checkConnected() error {
-	inside, outside := g.splitLargestPart()
-	if len(outside) > 0 {
-		return fmt.Errorf("the graph is not connected: no path leads from %s to %s", g.describe(inside[:1]), g.describe(outside))
 	}
 	return nil
 }

@@ -1,240 +1,144 @@
 package topology
 
 import (
+	"encoding/xml"
+	"errors"
 	"fmt"
-	"math"
-	"os"
-	"slices"
-	"strconv"
+	"io"
 	"strings"
-	"time"
 
-	"github.com/wlab/wlab/internal/spec"
+	"golang.org/x/text/encoding/htmlindex"
 )
 
-// attributes are the names that a file's nodes and edges may use.
-var attributes = []string{
-	"role", "cache", "streams", "cluster", "demand", "label", "latitude", "longitude",
-	"delay", "bandwidth", "linkspeedraw", "tier",
+var errNotGraphML = errors.New("not GraphML: it does not start with a <graphml> element")
+
+// graphML is a file being read. Keys may be declared after their use, so the
+// elements' data wait until its end.
+type graphML struct {
+	document
+	keys               []graphMLKey
+	nodeData, edgeData []graphMLElement
 }
 
-var roles = map[string]Role{"client": Client, "receiver": Client, "router": Router, "origin": Origin, "source": Origin}
-
-func readGraphML(g *Graph, path string) error {
-	file, err := os.Open(path)
-	if err != nil {
-		return fmt.Errorf("topology: %w", err)
-	}
-	defer file.Close()
-	doc, err := decodeDocument(file)
-	if err == nil {
-		err = (&reader{graph: g, index: map[string]int{}, clusters: map[string]int{}}).read(doc)
-	}
-	if err != nil {
-		return fmt.Errorf("topology %s: %w", path, err)
-	}
-	return nil
+type graphMLKey struct {
+	ID      string `xml:"id,attr"`
+	For     string `xml:"for,attr"`
+	Name    string `xml:"attr.name,attr"`
+	Default string `xml:"default"`
 }
 
-// reader turns a document into a graph. It keeps the first error.
-type reader struct {
-	graph    *Graph
-	index    map[string]int // nodes by id
-	clusters map[string]int
-	places   []place // by node
-	err      error
+type graphMLElement struct {
+	ID     string `xml:"id,attr"`
+	Source string `xml:"source,attr"`
+	Target string `xml:"target,attr"`
+	Data   []struct {
+		Key   string `xml:"key,attr"`
+		Value string `xml:",chardata"`
+	} `xml:"data"`
+	Nested *struct{} `xml:"graph"`
 }
 
-func (r *reader) read(doc *document) error {
-	for i := range doc.nodes {
-		r.addNode(&doc.nodes[i])
-	}
-	for i := range doc.edges {
-		r.addLink(&doc.edges[i])
-	}
-	if r.err != nil {
-		return r.err
-	}
-	g := r.graph
-	g.estimateDelays(r.places)
-	if !g.HasCapacities() {
-		for i := range g.Nodes {
-			g.Nodes[i].Cache = g.Nodes[i].Role == Router
+func decodeGraphML(content string) (*document, error) {
+	decoder := xml.NewDecoder(strings.NewReader(content))
+	decoder.CharsetReader = declaredCharset
+	file, seen := &graphML{}, map[string]int{}
+	for {
+		token, err := decoder.Token()
+		if errors.Is(err, io.EOF) {
+			break
+		}
+		if err != nil {
+			return nil, err
+		}
+		start, ok := token.(xml.StartElement)
+		if !ok {
+			continue
+		}
+		if seen[start.Name.Local]++; seen["graphml"] == 0 {
+			break
+		}
+		line, _ := decoder.InputPos()
+		if seen["graph"] > 1 {
+			return nil, fmt.Errorf("line %d: a second <graph>; a topology file holds one", line)
+		}
+		if err := file.decodeElement(decoder, &start, line); err != nil {
+			return nil, err
 		}
 	}
-	if !g.has(Client) && !g.has(Origin) {
-		if err := g.completeBackbone(); err != nil {
+	if seen["graphml"] == 0 {
+		return nil, errNotGraphML
+	}
+	return &file.document, errors.Join(file.resolve(file.nodes, file.nodeData, "node"), file.resolve(file.edges, file.edgeData, "edge"))
+}
+
+func (f *graphML) decodeElement(decoder *xml.Decoder, start *xml.StartElement, line int) error {
+	switch kind := start.Name.Local; kind {
+	case "key":
+		f.keys = append(f.keys, graphMLKey{})
+		return decoder.DecodeElement(&f.keys[len(f.keys)-1], start)
+	case "node", "edge":
+		var e graphMLElement
+		if err := decoder.DecodeElement(&e, start); err != nil {
 			return err
 		}
-	}
-	return g.validate()
-}
-
-func (r *reader) failf(e *element, format string, args ...any) {
-	if r.err == nil {
-		r.err = fmt.Errorf("%v: %w", e, fmt.Errorf(format, args...))
-	}
-}
-
-func (r *reader) addNode(e *element) {
-	if _, taken := r.index[e.ID]; taken {
-		r.failf(e, "the id is used twice")
-	} else if e.ID == "" {
-		r.failf(e, "it has no id")
-	}
-	node := Node{Name: e.ID, Label: e.values["label"]}
-	if name, given := e.values["role"]; given {
-		role, known := roles[strings.ToLower(name)]
-		if !known {
-			r.failf(e, "%w", spec.Unknown("role", name, []string{"client", "router", "origin"}))
+		if kind == "node" {
+			f.nodeData = append(f.nodeData, e)
+			return f.addNode(element{id: e.ID, line: line})
 		}
-		node.Role = role
+		f.edgeData = append(f.edgeData, e)
+		return f.addEdge(element{source: e.Source, target: e.Target, line: line})
+	case "hyperedge":
+		return fmt.Errorf("line %d: a hyperedge; a link joins two nodes", line)
+	case "data":
+		return decoder.Skip()
 	}
-	// A key's default reaches clients and origins too, and they have no cache.
-	if capacity := r.whole(e, "cache", 0, math.MaxInt64); node.Role == Router {
-		node.Cache, node.Capacity = capacity > 0, capacity
-	}
-	node.Streams = int(r.whole(e, "streams", 0, math.MaxInt32))
-	node.Weight = r.number(e, "demand", 1e-9, 1e18)
-	if name, given := e.values["cluster"]; given && node.Role == Router {
-		if r.clusters[name] == 0 {
-			r.clusters[name] = len(r.clusters) + 1
+	return nil
+}
+
+// resolve turns each element's data, and the keys' defaults, into named values.
+func (f *graphML) resolve(elements []element, written []graphMLElement, domain string) error {
+	names, defaults := map[string]string{}, map[string]string{}
+	for _, k := range f.keys {
+		if k.For != domain && k.For != "all" && k.For != "" {
+			continue
 		}
-		node.Cluster = r.clusters[name]
-	}
-	r.index[e.ID] = r.graph.add(node)
-	r.places = append(r.places, place{
-		known:     e.values["latitude"] != "" && e.values["longitude"] != "",
-		latitude:  r.number(e, "latitude", -90, 90),
-		longitude: r.number(e, "longitude", -360, 360),
-	})
-}
-
-func (r *reader) addLink(e *element) {
-	for _, end := range []string{e.Source, e.Target} {
-		if _, known := r.index[end]; !known {
-			r.failf(e, "there is no node %s", quote(end))
-			return
+		if k.Name == "" {
+			k.Name = k.ID
 		}
+		names[k.ID] = strings.ToLower(strings.TrimSpace(k.Name))
+		defaults[names[k.ID]] = strings.TrimSpace(k.Default)
 	}
-	link := Link{
-		A: r.index[e.Source], B: r.index[e.Target], Delay: unknownDelay,
-		Bandwidth: r.number(e, "bandwidth", minBandwidth, 1e18),
-		Tier:      int(r.whole(e, "tier", coreTier, accessTier)),
-	}
-	if link.Bandwidth == 0 {
-		link.Bandwidth = math.Floor(r.number(e, "linkspeedraw", 0, 1e18)) / 1e6
-	}
-	if value, given := e.values["delay"]; given {
-		var ok bool
-		if link.Delay, ok = parseDelay(value); !ok {
-			r.failf(e, "delay is %s; want milliseconds, from 0 to an hour", quote(value))
+	for i := range elements {
+		e := &elements[i]
+		if written[i].Nested != nil {
+			return fmt.Errorf("%v holds a nested graph; flatten it", e)
 		}
-	}
-	if link.A != link.B {
-		r.graph.Links = append(r.graph.Links, link)
-	}
-}
-
-// number returns an attribute's value, or 0 if it is absent.
-func (r *reader) number(e *element, name string, lo, hi float64) float64 {
-	value, given := e.values[name]
-	x, err := strconv.ParseFloat(value, 64)
-	if given && (err != nil || !(x >= lo && x <= hi)) {
-		r.failf(e, "%s is %s; want a number from %g to %g", name, quote(value), lo, hi)
-		return 0
-	}
-	return x
-}
-
-// whole is number for integers, which tools also write as 100.0 or 1e9.
-func (r *reader) whole(e *element, name string, lo, hi int64) int64 {
-	value, given := e.values[name]
-	n, err := strconv.ParseInt(value, 10, 64)
-	if x, floatErr := strconv.ParseFloat(value, 64); err != nil && floatErr == nil && x == math.Trunc(x) && math.Abs(x) < 1<<63 {
-		n, err = int64(x), nil
-	}
-	if given && (err != nil || n < lo || n > hi) {
-		want := fmt.Sprintf("from %d to %d", lo, hi)
-		if hi == math.MaxInt64 {
-			want = fmt.Sprintf("of at least %d", lo)
+		e.values = map[string]string{}
+		for _, name := range attributes {
+			if value := defaults[name]; value != "" {
+				e.values[name] = value
+			}
 		}
-		r.failf(e, "%s is %s; want a whole number %s", name, quote(value), want)
-		return 0
-	}
-	return n
-}
-
-// parseDelay reads a number of milliseconds, or a duration with its unit.
-func parseDelay(s string) (delay time.Duration, ok bool) {
-	if ms, err := strconv.ParseFloat(s, 64); err == nil {
-		ns := math.Round(ms * float64(time.Millisecond))
-		return time.Duration(ns), ns >= 0 && ns <= float64(maxDelay)
-	}
-	delay, err := time.ParseDuration(strings.ReplaceAll(s, " ", ""))
-	return delay, err == nil && delay >= 0 && delay <= maxDelay
-}
-
-// completeBackbone gives a graph of routers, as in the Topology Zoo, a client
-// at each router and an origin at the best connected one.
-func (g *Graph) completeBackbone() error {
-	if err := g.checkConnected(); err != nil {
-		return err
-	}
-	const originDelay = 50 * time.Millisecond
-	routers, hub := len(g.Nodes), g.byDegree()[:1]
-	taken := map[string]bool{}
-	for _, node := range g.Nodes {
-		taken[node.Name] = true
-	}
-	g.addLeaves(Client, sequence(0, routers), accessDelay)
-	g.addLeaves(Origin, hub, originDelay)
-	for i := routers; i < len(g.Nodes); i++ {
-		for taken[g.Nodes[i].Name] {
-			g.Nodes[i].Name += "'"
+		for _, data := range written[i].Data {
+			name, declared := names[data.Key]
+			if !declared {
+				return fmt.Errorf("%v uses the key %s, which no <key for=%q> declares", e, quote(data.Key), domain)
+			}
+			if value := strings.TrimSpace(data.Value); value != "" {
+				e.values[name] = value
+			}
 		}
 	}
 	return nil
 }
 
-const unknownDelay time.Duration = -1
-
-type place struct {
-	known               bool
-	latitude, longitude float64 // degrees
-}
-
-// estimateDelays gives a link without a delay the time that light in fibre
-// needs between its ends or, where one has no place, the median of the others.
-func (g *Graph) estimateDelays(places []place) {
-	var known []time.Duration
-	for i := range g.Links {
-		link := &g.Links[i]
-		if a, b := places[link.A], places[link.B]; link.Delay == unknownDelay && a.known && b.known {
-			const kilometresPerMillisecond = 200
-			link.Delay = time.Duration(kilometres(a, b) / kilometresPerMillisecond * float64(time.Millisecond)).Round(time.Microsecond)
-		}
-		if link.Delay != unknownDelay {
-			known = append(known, link.Delay)
-		}
+func declaredCharset(label string, input io.Reader) (io.Reader, error) {
+	if strings.HasPrefix(strings.ToLower(label), "utf") {
+		return input, nil // text.Decode has made it UTF-8.
 	}
-	typical := time.Millisecond
-	if len(known) > 0 {
-		slices.Sort(known)
-		typical = known[len(known)/2]
+	encoding, err := htmlindex.Get(label)
+	if err != nil {
+		return nil, errors.New("unknown encoding; save the file as UTF-8")
 	}
-	for i := range g.Links {
-		if g.Links[i].Delay == unknownDelay {
-			g.Links[i].Delay = typical
-		}
-	}
-}
-
-// kilometres is the great-circle distance, by the haversine formula.
-func kilometres(a, b place) float64 {
-	const earthRadius, radian = 6371, math.Pi / 180
-	north := math.Sin((b.latitude - a.latitude) * radian / 2)
-	east := math.Sin((b.longitude - a.longitude) * radian / 2)
-	h := north*north + math.Cos(a.latitude*radian)*math.Cos(b.latitude*radian)*east*east
-	return 2 * earthRadius * math.Asin(math.Sqrt(min(h, 1)))
+	return encoding.NewDecoder().Reader(input), nil
 }

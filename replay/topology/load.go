@@ -6,6 +6,8 @@ import (
 	"math/rand/v2"
 	"os"
 	"regexp"
+	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -23,23 +25,26 @@ type (
 var kinds = spec.Table[kind]{Kind: "topology", Rows: []spec.Row[kind]{
 	row("cdn", "Clusters of edge servers; their representatives form a ring and reach the origin", cdn, cdnParams...),
 	row("cluster", "One fully connected cluster of edge servers, each linked to the origin", cluster, clusterParams...),
+	row("tiers", "Edge servers, a parent for each region and an origin shield, with a size and a policy for each tier", tiers, tiersParams...),
 	row("path", "One client, a line of caches, one origin", path, pathParams...),
 	row("tree", "A complete tree of caches with the origin above its root and a client at each leaf", tree, treeParams...),
 	row("transit-stub", "Three tiers of random domains with hierarchical ids; caches at the access routers", transitStub, transitStubParams...),
 	row("random", "A random tree with extra links; clients at the caches", randomGraph, randomParams...),
 	row("as", "A power-law graph like that of the Internet's autonomous systems", autonomousSystems, autonomousParams...),
-	row("graphml", "A GraphML file, written as FILE.graphml or FILE.graphml:key=value", nil),
+	row("graphml", "A GraphML file, written as FILE.graphml or FILE.graphml:key=value", nil, backboneParams...),
+	row("gml", "A GML file, written as FILE.gml", nil, backboneParams...),
+	row("rocketfuel", "A Rocketfuel map or list of latencies, written as FILE.cch or latencies.intra", nil, backboneParams...),
 }}
 
 var commonParams = []catalog.Param{
 	param("streams", "0", "requests that a server streams at once; 0 is no limit"),
-	param("bandwidth", "1000", "Mbit/s of each link"),
+	param("bandwidth", strconv.Itoa(defaultBandwidth), "Mbit/s of each link"),
 	param("skew", "0", "the i-th client node gets demand in proportion to 1/i^skew"),
 	param("message", "0", "bytes that a request, query or update adds to a link's traffic"),
 }
 
 func row(name, summary string, value kind, params ...catalog.Param) spec.Row[kind] {
-	entry := catalog.Entry{Name: name, Summary: summary, Params: append(params, commonParams...)}
+	entry := catalog.Entry{Name: name, Summary: summary, Params: slices.Concat(params, commonParams)}
 	return spec.Row[kind]{Entry: entry, Value: value}
 }
 
@@ -56,7 +61,7 @@ func Check(s string) error {
 	return err
 }
 
-// Load builds the graph that a spec names, or reads a GraphML file. The seed
+// Load builds the graph that a spec names, or reads a file. The seed
 // decides the shape of the random kinds.
 func Load(s string, seed uint64) (*Graph, error) {
 	p, err := parse(s)
@@ -72,7 +77,7 @@ func Load(s string, seed uint64) (*Graph, error) {
 	return g, nil
 }
 
-var fileSpec = regexp.MustCompile(`(?is)^(.*\.(?:graphml|xml))(:[^/\\]*)?$`)
+var fileSpec = regexp.MustCompile(`(?is)^(.*\.(?:graphml|xml|gml|cch|intra))(:[^/\\]*)?$`)
 
 // File returns the file that a spec reads, or "" for a generated topology.
 func File(s string) string {
@@ -116,16 +121,21 @@ func parse(s string) (*plan, error) {
 	switch {
 	case file != "":
 		p.name = s
-		p.build = func(g *Graph, _ *rand.Rand) error { return readGraphML(g, file) }
+		b := readBackbone(args)
+		p.build = func(g *Graph, _ *rand.Rand) error { return readFile(g, file, b) }
 	case read == nil:
-		return nil, fmt.Errorf("topology %s: give the file's name in its place, such as network.graphml", args.Name())
+		return nil, fmt.Errorf("topology %s: give the file's name in its place, such as network.graphml, network.gml or 1221/latencies.intra", args.Name())
 	default:
 		p.build = read(args)
 	}
 	return p, args.Err()
 }
 
-const minBandwidth = 1e-6
+// Bandwidths are in Mbit/s.
+const (
+	minBandwidth     = 1e-6
+	defaultBandwidth = 1000
+)
 
 // fillDefaults sets what the generator or the file left open.
 func (p *plan) fillDefaults(g *Graph) {
@@ -171,6 +181,8 @@ func delayParam(args *spec.Args, name string) time.Duration {
 	}
 	return delay
 }
+
+func originCount(args *spec.Args) int { return args.Int("origins", 1, 1000) }
 
 // limitSize rejects a graph that is too large, blaming the first of the named
 // parameters that the user gave.

@@ -12,22 +12,24 @@ import (
 
 var (
 	originDelayParam  = param("origin-delay", "50ms", "delay of a link to the origin")
+	originsParam      = param("origins", "1", "origins, which share the objects")
 	clusterDelayParam = param("delay", "2ms", "delay between two servers of a cluster")
 	cacheDelayParam   = param("delay", "5ms", "delay between two caches")
 
-	pathParams = []catalog.Param{param("length", "3", "caches on the path"), cacheDelayParam, originDelayParam}
+	pathParams = []catalog.Param{param("length", "3", "caches on the path"), cacheDelayParam, originDelayParam, originsParam}
 	treeParams = []catalog.Param{
 		param("depth", "3", "links from the root to a leaf"),
 		param("fanout", "2", "children of each inner cache"),
-		cacheDelayParam, originDelayParam,
+		cacheDelayParam, originDelayParam, originsParam,
 	}
-	clusterParams = []catalog.Param{param("servers", "6", "edge servers"), clusterDelayParam, originDelayParam}
+	clusterParams = []catalog.Param{param("servers", "6", "edge servers"), clusterDelayParam, originDelayParam, originsParam}
 	cdnParams     = []catalog.Param{
 		param("clusters", "4", "clusters"),
 		param("servers", "4", "edge servers in each cluster"),
 		clusterDelayParam,
 		param("ring-delay", "10ms", "delay between neighbouring representatives"),
 		originDelayParam,
+		param("origins", "1", "origins, which share the objects; one is linked to every representative, several to one each"),
 	}
 )
 
@@ -48,7 +50,7 @@ func tree(args *spec.Args) builder {
 
 // completeTree makes each group of sibling leaves a cluster.
 func completeTree(args *spec.Args, depth, fanout int) builder {
-	delay, originDelay := delayParam(args, "delay"), delayParam(args, "origin-delay")
+	delay, originDelay, origins := delayParam(args, "delay"), delayParam(args, "origin-delay"), originCount(args)
 	return func(g *Graph, _ *rand.Rand) error {
 		addCache := func() int { return g.add(Node{Name: fmt.Sprint("cache", len(g.Nodes)+1), Cache: true}) }
 		level := []int{addCache()}
@@ -67,17 +69,19 @@ func completeTree(args *spec.Args, depth, fanout int) builder {
 			g.Nodes[leaf].Cluster = i/fanout + 1
 		}
 		g.addLeaves(Client, level, accessDelay)
-		g.addLeaves(Origin, []int{0}, originDelay)
+		g.addOrigins(origins, []int{0}, originDelay)
 		return nil
 	}
 }
 
 func cluster(args *spec.Args) builder {
-	servers := args.Int("servers", 1, 1000)
+	servers, origins := args.Int("servers", 1, 1000), originCount(args)
+	limitSize(args, 0, float64(servers)*(float64(servers+1)/2+float64(origins)), "origins")
 	delay, originDelay := delayParam(args, "delay"), delayParam(args, "origin-delay")
 	return func(g *Graph, _ *rand.Rand) error {
 		g.addCluster(1, servers, delay)
-		g.addEdgeClientsAndOrigin(sequence(0, servers), originDelay)
+		g.addLeaves(Client, sequence(0, servers), accessDelay)
+		g.addOrigins(origins, sequence(0, servers), originDelay)
 		return nil
 	}
 }
@@ -85,7 +89,7 @@ func cluster(args *spec.Args) builder {
 func cdn(args *spec.Args) builder {
 	clusters, servers := args.Int("clusters", 1, 1000), args.Int("servers", 1, 1000)
 	delay, ringDelay := delayParam(args, "delay"), delayParam(args, "ring-delay")
-	originDelay := delayParam(args, "origin-delay")
+	originDelay, origins := delayParam(args, "origin-delay"), originCount(args)
 	all := float64(clusters * servers)
 	limitSize(args, 2*all+1, all*float64(servers+1)/2, "servers", "clusters")
 	return func(g *Graph, _ *rand.Rand) error {
@@ -99,7 +103,16 @@ func cdn(args *spec.Args) builder {
 		if clusters > 2 {
 			g.linkInTier(representatives[clusters-1], representatives[0], ringDelay, coreTier)
 		}
-		g.addEdgeClientsAndOrigin(representatives, originDelay)
+		g.addLeaves(Client, sequence(0, len(g.Nodes)), accessDelay)
+		if origins == 1 {
+			g.addOrigins(1, representatives, originDelay)
+			return nil
+		}
+		gateways := make([]int, origins)
+		for i := range gateways {
+			gateways[i] = representatives[i*clusters/origins] // evenly round the ring
+		}
+		g.addLeaves(Origin, gateways, originDelay)
 		return nil
 	}
 }
@@ -114,14 +127,4 @@ func (g *Graph) addCluster(number, servers int, delay time.Duration) int {
 		}
 	}
 	return first
-}
-
-// addEdgeClientsAndOrigin gives every node so far a client, and links one
-// origin to the gateways.
-func (g *Graph) addEdgeClientsAndOrigin(gateways []int, originDelay time.Duration) {
-	g.addLeaves(Client, sequence(0, len(g.Nodes)), accessDelay)
-	origin := g.addLeaves(Origin, gateways[:1], originDelay)
-	for _, gateway := range gateways[1:] {
-		g.link(origin, gateway, originDelay)
-	}
 }

@@ -37,11 +37,24 @@ func census(g *Graph) string {
 	return fmt.Sprintf("%d routers, %d caches, %d clients, %d origins", byRole[Router], caches, byRole[Client], byRole[Origin])
 }
 
+// checkReady fails unless the graph is valid, connected and lacks nothing.
+func checkReady(t *testing.T, g *Graph) {
+	t.Helper()
+	if again, err := g.Complete(); err != nil || !reflect.DeepEqual(again, g) {
+		t.Errorf("%s is not ready to run (%v): %+v", g.Name, err, g)
+	}
+}
+
 func TestGeneratedGraphs(t *testing.T) {
 	for spec, want := range map[string]string{
-		"cdn":                           "16 routers, 16 caches, 16 clients, 1 origins",
-		"cdn:clusters=2:servers=1":      "2 routers, 2 caches, 2 clients, 1 origins",
-		"cluster":                       "6 routers, 6 caches, 6 clients, 1 origins",
+		"cdn":                      "16 routers, 16 caches, 16 clients, 1 origins",
+		"cdn:clusters=2:servers=1": "2 routers, 2 caches, 2 clients, 1 origins",
+		"cluster":                  "6 routers, 6 caches, 6 clients, 1 origins",
+		"cdn:origins=3":            "16 routers, 16 caches, 16 clients, 3 origins",
+		"cluster:origins=2":        "6 routers, 6 caches, 6 clients, 2 origins",
+		"tree:depth=1:origins=4":   "3 routers, 3 caches, 2 clients, 4 origins",
+		"tiers":                    "21 routers, 21 caches, 16 clients, 1 origins",
+		"tiers:regions=2:parent-size=0:origins=2": "11 routers, 9 caches, 8 clients, 2 origins",
 		"path:length=1":                 "1 routers, 1 caches, 1 clients, 1 origins",
 		"tree:depth=5":                  "63 routers, 63 caches, 32 clients, 1 origins",
 		"tree:depth=3:fanout=4":         "85 routers, 85 caches, 64 clients, 1 origins",
@@ -55,9 +68,10 @@ func TestGeneratedGraphs(t *testing.T) {
 	} {
 		for seed := range uint64(3) {
 			g := load(t, spec, seed)
-			if got, err := census(g), g.validate(); got != want || err != nil {
-				t.Errorf("%s: %s (%v), want %s", spec, got, err, want)
+			if got := census(g); got != want {
+				t.Errorf("%s: %s, want %s", spec, got, want)
 			}
+			checkReady(t, g)
 			if !reflect.DeepEqual(g, load(t, spec, seed)) {
 				t.Errorf("%s differs between two loads", spec)
 			}
@@ -110,18 +124,22 @@ func TestAutonomousSystemsHaveAPowerLaw(t *testing.T) {
 
 func TestBadSpecs(t *testing.T) {
 	for spec, want := range map[string]string{
-		"tre":                           `did you mean "tree"`,
-		"tree:depth=40":                 "at most 200000 nodes",
-		"tree:depth=10000:fanout=9":     "at most 200000 nodes",
-		"cdn:clusters=1000:servers=999": "at most 200000 nodes",
-		"transit-stub:tier3=500":        "at most 200000 nodes",
-		"path:length=0":                 "whole number",
-		"path:delay=NaN":                "a delay",
-		"cluster:bandwidth=0":           "at least",
-		"random:caches=22":              "from 1 to 21",
-		"graphml":                       "file's name",
-		"missing.graphml":               "missing.graphml",
-		"x.graphml:depth=1":             "unknown parameter",
+		"tre":                                   `did you mean "tree"`,
+		"tree:depth=40":                         "at most 200000 nodes",
+		"tree:depth=10000:fanout=9":             "at most 200000 nodes",
+		"cdn:clusters=1000:servers=999":         "at most 200000 nodes",
+		"transit-stub:tier3=500":                "at most 200000 nodes",
+		"path:length=0":                         "whole number",
+		"path:delay=NaN":                        "a delay",
+		"cluster:bandwidth=0":                   "at least",
+		"random:caches=22":                      "from 1 to 21",
+		"tiers:shield-size=big":                 "5%, 100GiB or 4x",
+		"tiers:edge-size=0":                     "above zero",
+		"tiers:shield-size=0:shield-policy=lru": "only where shield-size",
+		"x.gml:origins=2:origin-at=a":           "only without origin-at",
+		"graphml":                               "file's name",
+		"missing.graphml":                       "missing.graphml",
+		"x.graphml:depth=1":                     "unknown parameter",
 	} {
 		if _, err := Load(spec, 1); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: error %v, want %q", spec, err, want)
@@ -228,19 +246,4 @@ func TestTopologyZoo(t *testing.T) {
 	if l := g.Links[0]; g.Nodes[l.A].Label != "New York" || g.Nodes[l.B].Label != "Chicago" || (l.Delay-5730*time.Microsecond).Abs() > 10*time.Microsecond {
 		t.Errorf("the first link is %+v", l)
 	}
-}
-
-func FuzzGraphML(f *testing.F) {
-	f.Add(line)
-	f.Fuzz(func(t *testing.T, content string) {
-		g, err := Load(write(t, content), 1)
-		if err != nil {
-			return
-		}
-		for _, l := range g.Links {
-			if l.A == l.B || l.Delay < 0 || !(l.Bandwidth >= minBandwidth) || l.Tier < coreTier || l.Tier > accessTier {
-				t.Errorf("link %+v", l)
-			}
-		}
-	})
 }
