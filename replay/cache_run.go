@@ -6,29 +6,48 @@ import (
 	"slices"
 
 	"github.com/wlab/wlab/replay/cache"
+	"github.com/wlab/wlab/replay/internal/chunks"
 )
 
-// cacheDesign is a single cache of whole objects.
+// cacheDesign is a single cache.
 func cacheDesign(policy cache.Policy) design {
-	return design{
+	d := design{
 		policy:       policy.String(),
-		offline:      policy.Offline(),
+		offline:      policy.Offline() && !policy.Partial(), // pieces have next uses of their own
 		timed:        policy.Timed(),
 		sized:        policy.Sized(),
 		sizeOptional: isInfinite(policy),
+		ranges:       true,
+		rules:        policy,
 		memory:       func(p *plan) int64 { return policy.Memory(p.config(), p.meanSize()) },
-		start: func(_ context.Context, p *plan) (engine, error) {
-			return &singleCache{policy: policy, cache: policy.New(p.config())}, nil
+		start: func(ctx context.Context, p *plan) (engine, error) {
+			if policy.Partial() || p.unit == Bytes && chunks.Ranged(p.trace) {
+				return startPieceCache(ctx, p, policy)
+			}
+			return newSingleCache(p, policy, p.config()), nil
 		},
 	}
+	if policy.Partial() {
+		d.memory = func(p *plan) int64 { return pieceMemory(p, policy) }
+	}
+	return d
 }
 
 func isInfinite(policy cache.Policy) bool { return policy.Name() == "infinite" }
 
+// singleCache is one cache of whole objects, which are also sent whole.
 type singleCache struct {
 	policy   cache.Policy
 	cache    cache.Cache
 	outcomes []cache.Outcome
+	observe  func([]cache.Outcome) // or nil
+
+	byOutcome     [1 << 8]int64 // requests, unless the outcomes are the simple three
+	invalidations int64
+}
+
+func newSingleCache(p *plan, policy cache.Policy, config cache.Config) *singleCache {
+	return &singleCache{policy: policy, cache: policy.New(config), observe: p.observe}
 }
 
 // run offers the batch to the cache. The outcomes are valid until the next call.
@@ -39,9 +58,20 @@ func (s *singleCache) run(b cache.Batch) []cache.Outcome {
 }
 
 func (s *singleCache) serve(r *rows, c *Counts) error {
-	hits, hitBytes, written := tally(s.run(r.Batch), r.Size)
+	outcomes := s.run(r.Batch)
+	hits, hitBytes, written := tally(outcomes, r.Size)
 	c.setHits(hits, hitBytes)
 	c.WrittenBytes = written
+	if s.policy.Outcomes() != cache.Hit|cache.Stored {
+		for row, outcome := range outcomes {
+			if s.byOutcome[outcome]++; outcome&(cache.Hit|cache.Stored) == cache.Hit|cache.Stored {
+				c.OriginBytes += r.request(row).Size
+			}
+		}
+	}
+	if s.observe != nil {
+		s.observe(outcomes)
+	}
 	return nil
 }
 
@@ -51,7 +81,7 @@ func tally(outcomes []cache.Outcome, sizes []int64) (hits, hitBytes, written int
 	if sizes == nil {
 		for _, outcome := range outcomes {
 			hits += int64(outcome & cache.Hit)
-			written += int64(outcome >> 1)
+			written += int64(outcome >> 1 & 1)
 		}
 		return hits, hits, written
 	}
@@ -60,19 +90,47 @@ func tally(outcomes []cache.Outcome, sizes []int64) (hits, hitBytes, written int
 		hit := int64(outcome & cache.Hit)
 		hits += hit
 		hitBytes += sizes[i] & -hit
-		written += sizes[i] & -int64(outcome>>1)
+		written += sizes[i] & -int64(outcome>>1&1)
 	}
 	return hits, hitBytes, written
 }
 
-func (s *singleCache) startMeasuring() {}
+func (s *singleCache) invalidate(w write) {
+	if s.cache.Expire(w.time); s.cache.Remove(w.object) {
+		s.invalidations++
+	}
+}
+
+func (s *singleCache) startMeasuring() {
+	clear(s.byOutcome[:])
+	s.invalidations = 0
+}
 
 func (s *singleCache) finish(r *Result) error {
+	for _, m := range outcomeMeasures {
+		if s.policy.Outcomes()&m.bit != 0 {
+			r.Measures = append(r.Measures, Measure{m.Name, ratio(s.requestsWith(m.bit), r.Requests)})
+		}
+	}
+	if s.policy.Invalidates() {
+		r.Measures = append(r.Measures, Measure{invalidationsMeasure.Name, float64(s.invalidations)})
+	}
+	// A proxy may outgrow its capacity for a time, as nginx does.
+	_, isProxy := s.cache.(*cache.Proxy)
 	switch used := s.cache.Used(); {
 	case isInfinite(s.policy) && r.Size == "":
 		r.Capacity = used
-	case !isInfinite(s.policy) && (used < 0 || used > r.Capacity):
+	case !isInfinite(s.policy) && !isProxy && (used < 0 || used > r.Capacity):
 		return fmt.Errorf("the policy is faulty: it ended with %d %s in a cache of %d", used, r.Unit, r.Capacity)
 	}
 	return nil
+}
+
+func (s *singleCache) requestsWith(bit cache.Outcome) (requests int64) {
+	for outcome, count := range s.byOutcome {
+		if cache.Outcome(outcome)&bit != 0 {
+			requests += count
+		}
+	}
+	return requests
 }

@@ -15,6 +15,10 @@ type design struct {
 	timed        bool // is refused on a trace without times
 	sized        bool // is refused when capacities count objects
 	sizeOptional bool // runs with an empty Setup.Size
+	ranges       bool // counts what was sent, on a trace with logged ranges
+	// rules is the policy whose lifetimes and writes the engine heeds, if any. It
+	// then gets rows.Lifetime, and must be an invalidator.
+	rules cache.Policy
 
 	// memory estimates the heap that the engine needs; nil means a few words
 	// an object.
@@ -38,8 +42,8 @@ type engine interface {
 }
 
 // rows is a run of requests within one batch of the trace. Size is nil when
-// capacities count objects, Time when the trace has none, and Next unless the
-// design is offline.
+// capacities count objects, Time when the trace has none, Next unless the
+// design is offline, and Lifetime unless its rules are Logged.
 type rows struct {
 	cache.Batch
 	batch, from, to int // the requests are Batches()[batch], rows from to to-1

@@ -35,7 +35,7 @@ func formGroups(runs []*run, jobs int, limit int64) []group {
 	for _, r := range runs {
 		need := r.memory()
 		last := len(groups) - 1
-		if last < 0 || len(groups[last].runs) == most || need > limit-groups[last].memory {
+		if last < 0 || groups[last].runs[0].trace != r.trace || len(groups[last].runs) == most || need > limit-groups[last].memory {
 			groups = append(groups, group{})
 			last++
 		}

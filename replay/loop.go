@@ -3,6 +3,7 @@ package replay
 import (
 	"context"
 	"fmt"
+	"runtime/debug"
 
 	"github.com/wlab/wlab/replay/cache"
 	"github.com/wlab/wlab/traces"
@@ -15,6 +16,9 @@ type run struct {
 	engine engine
 	next   [][]int64 // by batch; nil unless the design is offline
 
+	warnings  []string
+	lifetimes []int64 // by object, in place of the trace's column
+
 	position int64 // requests served so far
 	window   int   // the first window not yet entered
 	total    Counts
@@ -23,6 +27,18 @@ type run struct {
 	// These are fields so that handing them to the engine allocates nothing.
 	rows   rows
 	counts Counts
+	buffer []int64
+}
+
+// PanicError is the error of a run that panicked, as a policy or scheme of the
+// caller's own may.
+type PanicError struct {
+	Value any    // what was given to panic
+	Stack []byte // of the goroutine at that moment
+}
+
+func (e *PanicError) Error() string {
+	return fmt.Sprintf("the simulation broke down: %v\n\n%s", e.Value, e.Stack)
 }
 
 // attempt takes a step unless the run has failed. A panic, which may come from
@@ -33,7 +49,7 @@ func (r *run) attempt(step func() error) {
 	}
 	defer func() {
 		if cause := recover(); cause != nil {
-			r.err = fmt.Errorf("the simulation broke down: %v", cause)
+			r.err = &PanicError{cause, debug.Stack()}
 		}
 	}()
 	r.err = step()
@@ -49,7 +65,8 @@ func (r *run) start(ctx context.Context) (err error) {
 	return err
 }
 
-// serve replays one batch, in pieces that end where the warm-up or a window does.
+// serve replays one batch, in pieces that end where the warm-up or a window
+// does, and at each write.
 func (r *run) serve(index int, b *traces.Batch) error {
 	for from := 0; from < b.Len(); {
 		if r.position == r.warmup {
@@ -58,7 +75,13 @@ func (r *run) serve(index int, b *traces.Batch) error {
 		if r.window < len(r.windows) && r.position == r.windows[r.window].First {
 			r.window++
 		}
+		for ; len(r.writes) > 0 && r.writes[0].position == r.position; r.writes = r.writes[1:] {
+			r.engine.(invalidator).invalidate(r.writes[0])
+		}
 		to := from + int(min(int64(b.Len()-from), r.nextCut()-r.position))
+		if len(r.writes) > 0 {
+			to = from + int(min(int64(to-from), r.writes[0].position-r.position))
+		}
 		if err := r.servePiece(index, b, from, to); err != nil {
 			return err
 		}
@@ -91,6 +114,13 @@ func (r *run) servePiece(index int, b *traces.Batch, from, to int) error {
 	if r.next != nil {
 		r.rows.Next = r.next[index][from:to]
 	}
+	if r.design.rules.Logged() && (b.Lifetime != nil || r.lifetimes != nil) {
+		piece := traces.Batch{Object: r.rows.Object}
+		if b.Lifetime != nil {
+			piece.Lifetime = b.Lifetime[from:to]
+		}
+		r.rows.Lifetime = lifetimesOf(&piece, r.lifetimes, &r.buffer)
+	}
 	if err := r.engine.serve(&r.rows, &r.counts); err != nil || r.position < r.warmup {
 		return err
 	}
@@ -116,7 +146,7 @@ func (r *run) result() Result {
 		Unit: r.unit, Size: r.setup.Size, Capacity: r.capacity, Warmup: r.warmup, Seed: r.setup.Seed,
 	}
 	result := named
-	result.Counts, result.Windows = r.total, r.windows
+	result.Counts, result.Windows, result.Warnings = r.total, r.windows, r.warnings
 	r.attempt(func() error { return r.engine.finish(&result) })
 	if closer, ok := r.engine.(interface{ close() }); ok {
 		closer.close()
@@ -131,11 +161,11 @@ func (r *run) result() Result {
 
 // pass takes runs through the trace together, so that a batch is read once for
 // all of them. It calls served after each batch.
-func pass(ctx context.Context, t *traces.Trace, runs []*run, served func(requests int64)) {
+func pass(ctx context.Context, runs []*run, served func(requests int64)) {
 	for _, r := range runs {
 		r.attempt(func() error { return r.start(ctx) })
 	}
-	batches := t.Batches()
+	batches := runs[0].trace.Batches()
 	for i := range batches {
 		for _, r := range runs {
 			r.attempt(ctx.Err)

@@ -24,6 +24,9 @@ type plan struct {
 	capacity int64 // of one cache; 0 if setup.Size is empty
 	warmup   int64 // requests
 	windows  []Window
+
+	writes  []write
+	observe func([]cache.Outcome) // is told the outcomes at a single cache; may be nil
 }
 
 func newPlan(t *traces.Trace, s Setup, own []cache.Policy) (*plan, error) {
@@ -31,33 +34,40 @@ func newPlan(t *traces.Trace, s Setup, own []cache.Policy) (*plan, error) {
 	if err != nil {
 		return nil, err
 	}
+	return p, p.fit(t)
+}
+
+// fit works out what depends on the trace.
+func (p *plan) fit(t *traces.Trace) error {
+	s := p.setup
 	p.trace, p.unit = t, s.Unit.For(t)
-	if err := p.checkColumns(); err != nil {
-		return nil, err
+	err := p.checkColumns()
+	if err != nil {
+		return err
 	}
 	if s.Size != "" {
 		if p.capacity, err = s.Size.Capacity(t, s.Unit); err != nil {
-			return nil, err
+			return err
 		}
 	}
 	line := newTimeline(t)
-	p.warmup = p.warmupPeriod.requests.of(t.Len())
+	p.warmup = p.warmupPeriod.requests.Of(t.Len())
 	if length := p.warmupPeriod.length; length > 0 {
 		p.warmup = line.firstAt(line.time(0) + length.Microseconds())
 	}
 	if p.warmup >= t.Len() {
-		return nil, fmt.Errorf("a warm-up of %s leaves none of the trace's %s to count", s.Warmup, units.Plural(t.Len(), "request"))
+		return fmt.Errorf("a warm-up of %s leaves none of the trace's %s to count", s.Warmup, units.Plural(t.Len(), "request"))
 	}
-	return p, p.cutWindows(line)
+	return p.cutWindows(line)
 }
 
 func (p *plan) checkColumns() error {
 	timed := p.trace.Columns().Has(traces.Time)
 	switch {
 	case p.design.sized && p.unit == Objects:
-		return fmt.Errorf("%s looks at bytes, but the trace has no sizes", p.design.policy)
+		return policyError{p.design.policy, "looks at bytes, but the trace has no sizes"}
 	case !timed && p.design.timed:
-		return fmt.Errorf("%s needs the time of each request, but the trace has no times", p.design.policy)
+		return policyError{p.design.policy, "needs the time of each request, but the trace has no times"}
 	case !timed && p.warmupPeriod.length > 0:
 		return fmt.Errorf("warm-up %q is a time, but the trace has no times; give a number of requests or a share", p.setup.Warmup)
 	case !timed && p.windowPeriod.length > 0:
@@ -74,7 +84,7 @@ func (p *plan) cutWindows(line timeline) error {
 	}
 	total := p.trace.Len()
 	// Rounding a share up leaves no sliver of a window at the end.
-	requests := min(p.windowPeriod.requests.ofRoundedUp(total), total)
+	requests := min(p.windowPeriod.requests.OfRoundedUp(total), total)
 	length := p.windowPeriod.length.Microseconds()
 	for first := p.warmup; first < total; {
 		if len(p.windows) == maxWindows {

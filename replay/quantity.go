@@ -2,10 +2,7 @@ package replay
 
 import (
 	"fmt"
-	"math/big"
-	"regexp"
 	"strconv"
-	"strings"
 	"time"
 
 	"github.com/wlab/wlab/internal/spec"
@@ -50,26 +47,26 @@ func (s Size) Capacity(t *traces.Trace, u Unit) (int64, error) {
 		}
 		return 0, err
 	}
-	if a.share == nil {
-		return a.count, nil
+	if !a.IsShare() {
+		return a.Of(0), nil
 	}
 	if u.For(t) == Objects {
-		return a.of(int64(t.Objects())), nil
+		return a.Of(int64(t.Objects())), nil
 	}
-	return a.of(t.Footprint()), nil
+	return a.Of(t.Footprint()), nil
 }
 
-func (s Size) parse(u Unit) (amount, error) {
+func (s Size) parse(u Unit) (spec.Amount, error) {
 	if x, err := strconv.ParseFloat(string(s), 64); err == nil && x > 0 && x < 1 {
-		return amount{}, fmt.Errorf("size %q holds nothing; for a share of the footprint, write %.6g%%", s, 100*x)
+		return spec.Amount{}, fmt.Errorf("size %q holds nothing; for a share of the footprint, write %.6g%%", s, 100*x)
 	}
-	a, err := parseAmount(string(s), units.ParseBytes)
+	a, err := spec.ParseAmount(string(s), units.ParseBytes)
 	if err == nil && u == Objects {
-		if a, err = parseAmount(string(s), units.ParseCount); err != nil {
+		if a, err = spec.ParseAmount(string(s), units.ParseCount); err != nil {
 			return a, fmt.Errorf("size %q is not a number of objects; write it like 5000, 50k or 5%%", s)
 		}
 	}
-	if err == nil && a.isZero() {
+	if err == nil && a.IsZero() {
 		return a, fmt.Errorf("size %q holds nothing; it must be more than zero", s)
 	}
 	return a, err
@@ -81,7 +78,7 @@ type Period string
 
 // period is a parsed Period; at most one of its fields is set.
 type period struct {
-	requests amount
+	requests spec.Amount
 	length   time.Duration
 }
 
@@ -96,60 +93,11 @@ func (p Period) parse(role string) (period, error) {
 		}
 		return period{length: length}, nil
 	}
-	requests, err := parseAmount(string(p), units.ParseCount)
-	if err != nil || requests.share != nil && requests.share.Cmp(big.NewRat(1, 1)) > 0 {
+	requests, err := spec.ParseAmount(string(p), units.ParseCount)
+	if err != nil || requests.ExceedsWhole() {
 		return period{}, fmt.Errorf("%s %q is not a number of requests (10000), a share of them (10%%) or a time (1h)", role, p)
 	}
 	return period{requests: requests}, nil
 }
 
-func (p period) isZero() bool { return p.length == 0 && p.requests.isZero() }
-
-// amount is a count, or a share of a whole that is known later. The share is
-// exact, so that 29% of 100 is 29.
-type amount struct {
-	count int64
-	share *big.Rat
-}
-
-var percentage = regexp.MustCompile(`^\s*((?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,2})?) ?%\s*$`)
-
-func parseAmount(s string, parseCount func(string) (int64, error)) (amount, error) {
-	if !strings.Contains(s, "%") {
-		count, err := parseCount(s)
-		return amount{count: count}, err
-	}
-	if parts := percentage.FindStringSubmatch(s); parts != nil {
-		if share, ok := new(big.Rat).SetString(parts[1]); ok {
-			return amount{share: share.Quo(share, big.NewRat(100, 1))}, nil
-		}
-	}
-	return amount{}, fmt.Errorf("%q is not a share; write it like 5%% or 0.1%%", s)
-}
-
-func (a amount) isZero() bool { return a.count == 0 && (a.share == nil || a.share.Sign() == 0) }
-
-// largestAmount leaves room for policies to add and double capacities.
-const largestAmount = 1 << 61
-
-// of returns the count, or the share of whole rounded down.
-func (a amount) of(whole int64) int64 {
-	if a.share == nil {
-		return a.count
-	}
-	n := big.NewInt(whole)
-	n.Quo(n.Mul(n, a.share.Num()), a.share.Denom())
-	if !n.IsInt64() {
-		return largestAmount
-	}
-	return min(n.Int64(), largestAmount)
-}
-
-// ofRoundedUp is of for a share no larger than the whole, rounded the other way.
-func (a amount) ofRoundedUp(whole int64) int64 {
-	if a.share == nil {
-		return a.count
-	}
-	rest := amount{share: new(big.Rat).Sub(big.NewRat(1, 1), a.share)}
-	return whole - rest.of(whole)
-}
+func (p period) isZero() bool { return p.length == 0 && p.requests.IsZero() }

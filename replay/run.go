@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"net/http"
 	"runtime"
 	"sync"
 
@@ -15,7 +16,7 @@ import (
 	"github.com/wlab/wlab/traces"
 )
 
-// Options says how to run. Only Policies can change a result.
+// Options says how to run. Only Policies, Log and Lifetimes can change a result.
 type Options struct {
 	// Jobs is the number of cores to use; 0 means all.
 	Jobs int
@@ -24,6 +25,17 @@ type Options struct {
 	Memory int64
 	// Policies are the caller's own, which a Setup can then name.
 	Policies []cache.Policy
+	// Log, if the trace is the Cacheable part of a larger one, is that one. A
+	// policy with "invalidate" finds its writes there, or else in the trace. Either
+	// way they do not count as requests.
+	Log *traces.Trace
+	// Lifetimes, if set, has one for each object, which "ttl=logged" reads in
+	// place of the trace's column.
+	Lifetimes []int64
+	// Outcomes is told what became of each request at a single cache, warm-up
+	// included, from the one at position first on. Calls for one setup come in
+	// order, those for several may overlap, and none may keep the slice.
+	Outcomes func(index int, first int64, outcomes []cache.Outcome)
 	// Progress is told the requests replayed, summed over all setups.
 	Progress func(done, total int64)
 	// Finished is given each result, failed or not, as soon as it is known, with
@@ -46,15 +58,21 @@ func Run(ctx context.Context, t *traces.Trace, setups []Setup, o Options) ([]Res
 	if o.Memory <= 0 {
 		o.Memory = memory.Available() / 4 * 3
 	}
-	g := &runner{Options: o, trace: t, results: make([]Result, len(setups))}
+	if o.Lifetimes != nil && len(o.Lifetimes) != t.Objects() {
+		return nil, fmt.Errorf("Options.Lifetimes has %d values for %d objects", len(o.Lifetimes), t.Objects())
+	}
+	g := &runner{Options: o, trace: t, results: make([]Result, len(setups)), histories: map[bool]history{}}
+	g.ranges = sync.OnceValue(func() Ranges { return SurveyRanges(t) })
+	g.unknownLifetimes = sync.OnceValue(g.findUnknownLifetimes)
+	defer g.close()
 	var runs []*run
 	for i, s := range setups {
-		p, err := newPlan(t, s, o.Policies)
+		r, err := g.newRun(ctx, i, s)
 		if err != nil {
 			g.finish(i, Result{Policy: s.policy(), Topology: s.Topology, Routing: s.Routing, Unit: s.Unit.For(t), Size: s.Size, Seed: s.Seed, Err: err})
 			continue
 		}
-		runs = append(runs, &run{plan: p, index: i})
+		runs = append(runs, r)
 	}
 	if err := g.runAll(ctx, runs); err != nil {
 		return nil, err
@@ -71,11 +89,61 @@ func Run(ctx context.Context, t *traces.Trace, setups []Setup, o Options) ([]Res
 // runner is the state that the passes of one Run share.
 type runner struct {
 	Options
-	trace *traces.Trace
+	trace            *traces.Trace
+	ranges           func() Ranges
+	unknownLifetimes func() float64
+	histories        map[bool]history // by whether writes invalidate as well as purges
 
 	mu          sync.Mutex
 	results     []Result
 	done, total int64
+}
+
+func (g *runner) newRun(ctx context.Context, index int, s Setup) (*run, error) {
+	p, err := s.parse(g.Policies)
+	if err != nil {
+		return nil, err
+	}
+	h, err := g.history(ctx, p.design.rules)
+	if err != nil {
+		return nil, err
+	}
+	p.writes = h.writes
+	if err := p.fit(h.requests); err != nil {
+		return nil, err
+	}
+	r := &run{plan: p, index: index, warnings: g.warnings(p), lifetimes: g.Lifetimes}
+	if r.lifetimes != nil && r.trace != g.trace {
+		return nil, errors.New("Options.Lifetimes cannot be used on a trace that holds its own writes; pass that as Options.Log")
+	}
+	if g.Outcomes != nil {
+		p.observe = func(outcomes []cache.Outcome) { g.Outcomes(index, r.position, outcomes) }
+	}
+	return r, nil
+}
+
+func (g *runner) history(ctx context.Context, policy cache.Policy) (history, error) {
+	if !policy.Invalidates() {
+		return history{requests: g.trace}, nil
+	}
+	byWrites := policy.InvalidatedBy(http.MethodPut)
+	h, known := g.histories[byWrites]
+	if known {
+		return h, nil
+	}
+	h, err := separateWrites(ctx, g.trace, g.Log, policy)
+	if err == nil {
+		g.histories[byWrites] = h
+	}
+	return h, err
+}
+
+func (g *runner) close() {
+	for _, h := range g.histories {
+		if h.requests != g.trace {
+			_ = h.requests.Close() // a temporary file that was only read
+		}
+	}
 }
 
 // collectAbove is the size from which a finished group's caches are collected
@@ -83,7 +151,9 @@ type runner struct {
 const collectAbove = 16 << 20
 
 func (g *runner) runAll(ctx context.Context, runs []*run) error {
-	g.total = g.trace.Len() * int64(len(runs))
+	for _, r := range runs {
+		g.total += r.trace.Len()
+	}
 	room := semaphore.NewWeighted(g.Memory)
 	var workers errgroup.Group
 	workers.SetLimit(g.Jobs)
@@ -95,7 +165,7 @@ func (g *runner) runAll(ctx context.Context, runs []*run) error {
 				return err
 			}
 			defer room.Release(share)
-			pass(ctx, g.trace, group.runs, g.advance)
+			pass(ctx, group.runs, g.advance)
 			for _, r := range group.runs {
 				if result := r.result(); ctx.Err() == nil {
 					g.finish(r.index, result)

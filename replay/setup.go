@@ -4,11 +4,11 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/wlab/wlab/catalog"
 	"github.com/wlab/wlab/internal/spec"
 	"github.com/wlab/wlab/replay/cache"
+	"github.com/wlab/wlab/replay/topology"
 )
 
 // Setup describes one run.
@@ -21,6 +21,14 @@ type Setup struct {
 	// "cdn". Routing is a name from [Schemes], by default "lce".
 	Topology string `json:"topology,omitempty"`
 	Routing  string `json:"routing,omitempty"`
+	// Graph, if set, is the topology, and Topology only its name in results.
+	Graph *topology.Graph `json:"-"`
+	// Sites names a CSV file that maps the trace's sites to the topology's nodes.
+	Sites string `json:"sites,omitempty"`
+	// Assignment names a CSV file that gives objects their origin, or their cache under hash routing.
+	Assignment string `json:"assignment,omitempty"`
+	// Detail has a network report each node, link and placed copy in Result.Detail.
+	Detail bool `json:"detail,omitempty"`
 	// Size is the capacity of each cache. It may be empty for the infinite
 	// policy and for a topology that gives its own capacities.
 	Size Size `json:"size,omitempty"`
@@ -64,7 +72,7 @@ func (s Setup) policy() string {
 	return s.Policy
 }
 
-func (s Setup) isNetwork() bool { return s.Topology != "" || s.Routing != "" }
+func (s Setup) isNetwork() bool { return s.Topology != "" || s.Routing != "" || s.Graph != nil }
 
 // parse makes the part of a plan that needs no trace.
 func (s Setup) parse(own []cache.Policy) (*plan, error) {
@@ -84,12 +92,12 @@ func (s Setup) parse(own []cache.Policy) (*plan, error) {
 		return nil, err
 	}
 	switch {
-	case p.warmupPeriod.requests.share != nil && p.warmupPeriod.requests.of(1) == 1:
+	case p.warmupPeriod.requests.IsShare() && p.warmupPeriod.requests.Of(1) == 1:
 		err = fmt.Errorf("a warm-up of %s leaves no request to count", s.Warmup)
 	case s.Window != "" && p.windowPeriod.isZero():
 		err = fmt.Errorf("window %q must be longer than zero", s.Window)
 	case p.design.sized && s.Unit == Objects:
-		err = fmt.Errorf("%s looks at bytes, so it cannot run with the unit objects", p.design.policy)
+		err = policyError{p.design.policy, "looks at bytes, so it cannot run with the unit objects"}
 	case s.Size != "":
 		_, err = s.Size.parse(s.Unit)
 	case !p.design.sizeOptional:
@@ -100,68 +108,51 @@ func (s Setup) parse(own []cache.Policy) (*plan, error) {
 
 // design finds who simulates the setup.
 func (s Setup) design(own []cache.Policy) (design, error) {
-	name, _, _ := strings.Cut(s.Policy, ":")
-	special := specialPolicies()
-	switch {
-	case slices.ContainsFunc(own, func(p cache.Policy) bool { return p.Name() == name }):
-	case special.Has(s.Policy) && s.isNetwork():
-		return design{}, fmt.Errorf("%s manages a single cache, so it cannot run on a topology", name)
-	case special.Has(s.Policy):
-		designer, args, err := special.Parse(s.Policy)
+	// The policies that are more than a cache come last, and so yield to the caller's own.
+	known := spec.Table[designer]{Kind: "policy"}
+	for _, policy := range own {
+		known.Rows = append(known.Rows, spec.Row[designer]{Entry: policy.Entry()})
+	}
+	for _, entry := range slices.Concat(cache.Policies(), cache.Servers()) {
+		known.Rows = append(known.Rows, spec.Row[designer]{Entry: entry})
+	}
+	known.Rows = append(known.Rows, specialPolicies().Rows...)
+	switch row, err := known.Find(s.Policy); {
+	case err != nil:
+		return design{}, err
+	case row.Value != nil && s.isNetwork():
+		return design{}, policyError{row.Name, "manages a single cache, so it cannot run on a topology"}
+	case row.Value != nil:
+		designer, args, err := known.Parse(s.Policy)
 		if err != nil {
 			return design{}, err
 		}
 		return designer(args)
-	default:
-		if err := checkPolicyName(name, own); err != nil {
-			return design{}, err
-		}
 	}
-	whole, parts, err := cutParts(s.Policy)
+	policy, err := cache.Parse(s.Policy, own...)
 	switch {
 	case err != nil:
 		return design{}, err
-	case s.isNetwork() && parts != nil:
-		return design{}, errors.New("caching by chunk or prefix works on a single cache, not on a topology")
-	case s.isNetwork():
-		return networkDesign(s, own)
+	case !s.isNetwork():
+		return cacheDesign(policy), nil
+	case policy.Partial():
+		return design{}, policyError{policy.String(), "caches by chunk or prefix, or prefetches, which works on a single cache and not on a topology"}
 	}
-	policy, err := cache.Parse(whole, own...)
-	if err != nil {
-		return design{}, suggestParts(whole, err)
-	}
-	if parts != nil {
-		return parts.design(policy), nil
-	}
-	return cacheDesign(policy), nil
-}
-
-// checkPolicyName suggests from every name that a Setup takes, which is more
-// than the cache package knows.
-func checkPolicyName(name string, own []cache.Policy) error {
-	known := spec.Table[struct{}]{Kind: "policy"}
-	for _, entry := range Policies() {
-		known.Rows = append(known.Rows, spec.Row[struct{}]{Entry: entry})
-	}
-	for _, policy := range own {
-		known.Rows = append(known.Rows, spec.Row[struct{}]{Entry: catalog.Entry{Name: policy.Name()}})
-	}
-	_, _, err := known.Parse(name)
-	return err
+	return networkDesign(s, own)
 }
 
 // specialPolicies are the policies that are more than an eviction rule.
 func specialPolicies() spec.Table[designer] {
-	return spec.Table[designer]{Kind: "policy", Rows: slices.Concat(prefetchRows, serverRows)}
+	return spec.Table[designer]{Kind: "policy", Rows: slices.Concat(boundRows, prefetchRows, serverRows)}
 }
 
 // Policies describes every name that Setup.Policy takes.
 func Policies() []catalog.Entry {
-	return slices.Concat(cache.Policies(), specialPolicies().Entries())
+	return slices.Concat(cache.Policies(), cache.Servers(), specialPolicies().Entries())
 }
 
 // AllPolicies returns the policies that can be compared on any trace, which is
 // what "all" stands for on the command line.
 func AllPolicies() []string {
-	return spec.Names(slices.Concat(cache.Policies(), spec.Table[designer]{Rows: prefetchRows}.Entries()))
+	return spec.Names(slices.Concat(cache.Policies(), spec.Table[designer]{Rows: slices.Concat(boundRows, prefetchRows)}.Entries()))
 }

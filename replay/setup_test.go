@@ -35,9 +35,9 @@ func TestCapacity(t *testing.T) {
 func TestCheckNamesTheFault(t *testing.T) {
 	for setup, want := range map[replay.Setup]string{
 		{Policy: "lur", Size: "1%"}:                                `did you mean "lru"`,
-		{Policy: "lru:chunk=0", Size: "1%"}:                        `chunk "0"`,
+		{Policy: "lru:chunk=0", Size: "1%"}:                        "chunk=0: want a size",
 		{Policy: "lru:chunk=1k:chunk=2k", Size: "1%"}:              "twice",
-		{Policy: "lru:prefix=101%", Size: "1%"}:                    `prefix "101%"`,
+		{Policy: "lru:prefix=101%", Size: "1%"}:                    "prefix=101%: want a size or a share",
 		{Policy: "lru:prefix=1k", Size: "1%", Unit: "objects"}:     "looks at bytes",
 		{Policy: "lru:prefix=1k", Size: "1%", Topology: "cluster"}: "single cache",
 		{Size: "1%", Unit: "object"}:                               `did you mean "objects"`,

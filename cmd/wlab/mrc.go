@@ -108,7 +108,7 @@ func (f *curveFlags) options() (mrc.Options, error) {
 	}
 	for _, choice := range policies {
 		policy, err := cache.Parse(choice.name)
-		if err != nil {
+		if err != nil || policy.Partial() {
 			if (replay.Setup{Policy: choice.name, Size: "1%"}).Check() == nil {
 				err = fmt.Errorf("mrc takes policies that cache whole objects on demand; use wlab replay for %s", choice.name)
 			}

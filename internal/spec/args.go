@@ -69,6 +69,9 @@ func (a *Args) Given(name string) bool {
 	return ok
 }
 
+// Has reports whether the parameter has a value, be it the default.
+func (a *Args) Has(name string) bool { return a.Text(name) != "" }
+
 // Text returns the value as written, or the default.
 func (a *Args) Text(name string) string {
 	if a.Given(name) {
@@ -87,6 +90,13 @@ func (a *Args) Text(name string) string {
 func (a *Args) Reject(name, want string) {
 	if a.err == nil {
 		a.err = fmt.Errorf("%s %s: %s=%s: want %s", a.kind, a.entry.Name, name, a.given[name], want)
+	}
+}
+
+// Fail records any other fault of the parameters. It ignores nil.
+func (a *Args) Fail(err error) {
+	if a.err == nil && err != nil {
+		a.err = fmt.Errorf("%s %s: %w", a.kind, a.entry.Name, err)
 	}
 }
 

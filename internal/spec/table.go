@@ -37,16 +37,24 @@ func (t Table[T]) Has(s string) bool {
 	return t.find(name) != nil
 }
 
+// Find returns the row that s, less its parameters, names.
+func (t Table[T]) Find(s string) (Row[T], error) {
+	name, _, _ := strings.Cut(s, ":")
+	if row := t.find(name); row != nil {
+		return *row, nil
+	}
+	return Row[T]{}, Unknown(t.Kind, strings.TrimSpace(name), Names(t.Entries()))
+}
+
 // Parse finds the row that s names and checks the names of its parameters.
 // Their values are checked as they are read from Args.
 func (t Table[T]) Parse(s string) (T, *Args, error) {
 	var none T
-	parts := strings.Split(s, ":")
-	row := t.find(parts[0])
-	if row == nil {
-		return none, nil, Unknown(t.Kind, strings.TrimSpace(parts[0]), Names(t.Entries()))
+	row, err := t.Find(s)
+	if err != nil {
+		return none, nil, err
 	}
-	args, err := parseArgs(row.Entry, parts[1:])
+	args, err := parseArgs(row.Entry, strings.Split(s, ":")[1:])
 	if err != nil {
 		return none, nil, fmt.Errorf("%s %s: %w", t.Kind, row.Name, err)
 	}

@@ -43,13 +43,12 @@ var admissions = []spec.Row[filterKind]{
 // "lru:admit=size:limit=1MiB" or "lru:admit=size+second-hit".
 func Admissions() []catalog.Entry { return spec.Table[filterKind]{Rows: admissions}.Entries() }
 
-// sharedParams returns the parameters that every policy takes.
-func sharedParams() []catalog.Param {
-	params := []catalog.Param{{Name: "admit"}}
+func admissionParams() []catalog.Param {
+	params := []catalog.Param{param("admit", "", "admission filters, joined by +")}
 	for _, row := range admissions {
 		params = append(params, row.Params...)
 	}
-	return append(params, catalog.Param{Name: "ttl"})
+	return params
 }
 
 func (p *Policy) addAdmission(args *spec.Args) error {
@@ -71,9 +70,7 @@ func (p *Policy) addAdmission(args *spec.Args) error {
 			continue
 		}
 		for _, unused := range row.Params {
-			if args.Given(unused.Name) {
-				args.Reject(unused.Name, "admit="+row.Name+" with it")
-			}
+			needs(args, "admit="+row.Name, unused.Name)
 		}
 	}
 	return nil

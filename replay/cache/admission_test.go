@@ -38,9 +38,9 @@ func TestFiltersAndTimeToLive(t *testing.T) {
 	}
 }
 
-func TestTimeToLiveTwin(t *testing.T) {
+func TestTimeToLiveReference(t *testing.T) {
 	var residents line
-	compareWithTwin(t, "lru:ttl=100s", zipfWorkload(1, 5000, 200, 1).inObjects(), 40, func(r Request) bool {
+	compareWithReference(t, "lru:ttl=100s", zipfWorkload(1, 5000, 200, 1).inObjects(), 40, func(r Request) bool {
 		now := int(r.Time / 1e6)
 		residents = slices.DeleteFunc(residents, func(it *item) bool { return now-it.time >= 100 })
 		if residents.renew(r.Object) {

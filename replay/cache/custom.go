@@ -1,6 +1,12 @@
 package cache
 
-import "fmt"
+import (
+	"fmt"
+	"strings"
+
+	"github.com/wlab/wlab/catalog"
+	"github.com/wlab/wlab/internal/spec"
+)
 
 // Evictor is an eviction order of your own. The cache around it keeps track of
 // what is resident and of the room left, and calls it for residents only.
@@ -18,17 +24,47 @@ type Evictor interface {
 
 // Define makes a policy of an eviction order. Each cache calls newEvictor once,
 // and several may do so at the same time. Pass the policy to [Parse] to combine
-// it with an admission filter or a time to live.
+// it with any of the [CommonParams].
 func Define(name string, newEvictor func(Config) Evictor) Policy {
-	build := func(c Config) evicting { return &custom{newStore(c), name, newEvictor(c)} }
-	return Policy{name: name, spec: name, build: build, cost: cost{perEntry: 128}}
+	build := buildCustom(name, newEvictor)
+	return Policy{row: customRow(catalog.Entry{Name: name}, plain(build)), spec: name, build: build, cost: customCost}
 }
 
 // DefineOffline is [Define] for an order that reads Request.Next.
 func DefineOffline(name string, newEvictor func(Config) Evictor) Policy {
 	p := Define(name, newEvictor)
-	p.offline = true
+	p.row.Value.offline = true
 	return p
+}
+
+// DefineWithParams is [Define] for an order with the parameters that entry
+// lists. Whenever [Parse] meets its name, configure gets each parameter's value
+// as written, or its default, and may reject them. The policy returned has the defaults.
+func DefineWithParams(entry catalog.Entry, configure func(params map[string]string) (func(Config) Evictor, error)) (Policy, error) {
+	for _, p := range entry.Params {
+		if hasParam(CommonParams(), p.Name) || p.Name != strings.ToLower(p.Name) {
+			return Policy{}, fmt.Errorf("policy %s: parameter %q must be in lower case, and not one that every policy takes", entry.Name, p.Name)
+		}
+	}
+	return Parse(entry.Name, Policy{row: customRow(entry, func(args *spec.Args) constructor {
+		params := map[string]string{}
+		for _, p := range entry.Params {
+			params[p.Name] = args.Text(p.Name)
+		}
+		newEvictor, err := configure(params)
+		args.Fail(err)
+		return buildCustom(entry.Name, newEvictor)
+	})})
+}
+
+var customCost = cost{perEntry: 128}
+
+func customRow(entry catalog.Entry, configure func(*spec.Args) constructor) spec.Row[kind] {
+	return spec.Row[kind]{Entry: entry, Value: kind{configure: configure, cost: customCost}}
+}
+
+func buildCustom(name string, newEvictor func(Config) Evictor) constructor {
+	return func(c Config) evicting { return &custom{newStore(c), name, newEvictor(c)} }
 }
 
 type custom struct {

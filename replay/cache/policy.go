@@ -8,15 +8,17 @@ import (
 	"github.com/wlab/wlab/internal/spec"
 )
 
-// Policy makes caches of one kind. Get one from [Parse] or [Define]. It is safe
-// for concurrent use.
+// Policy is the parsed form of a policy's name, and makes caches of that kind.
+// Get one from [Parse] or [Define]. It is safe for concurrent use.
 type Policy struct {
-	name, spec     string
-	build          constructor
-	filters        []filterConstructor
-	lifetime       int64 // in microseconds, or 0
-	cost           cost
-	offline, sized bool
+	row     spec.Row[kind]
+	spec    string
+	build   constructor
+	filters []filterConstructor
+	rules   rules
+	pieces  pieces
+	cost    cost
+	sized   bool
 }
 
 // evicting is a cache under an eviction policy alone.
@@ -36,6 +38,8 @@ type kind struct {
 	configure func(*spec.Args) constructor
 	cost      cost
 	offline   bool
+	// adjust adds the rules of a real server that no common parameter expresses.
+	adjust func(*spec.Args, *rules)
 }
 
 // plain configures a policy that has no parameters.
@@ -44,45 +48,59 @@ func plain(build constructor) func(*spec.Args) constructor {
 }
 
 // Parse returns the policy written as "name:key=value:key=value", such as
-// "lru-k:k=3" or "lru:admit=second-hit:ttl=1h". It looks for the name among own
-// and then among [Policies]. Every policy takes "ttl", "admit" with names from
-// [Admissions] joined by "+", and those filters' parameters.
+// "lru-k:k=3" or "lru:admit=second-hit:ttl=1h". It looks for the name among own,
+// [Policies] and [Servers]. Every policy takes the [CommonParams].
 func Parse(s string, own ...Policy) (Policy, error) {
 	table := spec.Table[kind]{Kind: "policy"}
 	for _, p := range own {
-		table.Rows = append(table.Rows, spec.Row[kind]{
-			Entry: catalog.Entry{Name: p.name},
-			Value: kind{plain(p.build), p.cost, p.offline},
-		})
+		table.Rows = append(table.Rows, p.row)
 	}
-	table.Rows = append(table.Rows, policies.Rows...)
-	for i := range table.Rows {
-		table.Rows[i].Params = slices.Concat(table.Rows[i].Params, sharedParams())
+	row, err := spec.Table[kind]{Kind: table.Kind, Rows: slices.Concat(table.Rows, policies.Rows, servers.Rows)}.Find(s)
+	if err != nil {
+		return Policy{}, err
 	}
+	table.Rows = []spec.Row[kind]{withCommonParams(row)}
 	k, args, err := table.Parse(s)
 	if err != nil {
 		return Policy{}, err
 	}
-	p := Policy{name: args.Name(), spec: args.String(), build: k.configure(args), cost: k.cost, offline: k.offline}
-	p.addTimeToLive(args)
+	p := Policy{row: row, spec: args.String(), build: k.configure(args), cost: k.cost}
+	p.addRules(args)
+	p.addPieces(args)
 	if err := cmp.Or(p.addAdmission(args), args.Err()); err != nil {
 		return Policy{}, err
 	}
 	return p, nil
 }
 
+// withCommonParams adds those for which the row has no default of its own.
+func withCommonParams(row spec.Row[kind]) spec.Row[kind] {
+	row.Params = slices.Concat(row.Params, slices.DeleteFunc(CommonParams(), func(common catalog.Param) bool {
+		return hasParam(row.Params, common.Name)
+	}))
+	return row
+}
+
+func hasParam(params []catalog.Param, name string) bool {
+	return slices.ContainsFunc(params, func(p catalog.Param) bool { return p.Name == name })
+}
+
 // Policies describes the built-in eviction policies.
 func Policies() []catalog.Entry { return policies.Entries() }
 
-// New returns an empty cache.
+// CommonParams describes the parameters that every policy takes.
+func CommonParams() []catalog.Param { return slices.Concat(admissionParams(), ruleParams, pieceParams) }
+
+// New returns an empty cache. It is a [*Proxy] if the policy has lifetimes, a
+// minimum of uses or an overhead.
 func (p Policy) New(c Config) Cache {
-	if p.lifetime > 0 {
-		return newExpiring(c, p.lifetime, p.newUntimed)
+	if p.rules.needProxy() {
+		return newProxy(c, p.rules, p.newPlain)
 	}
-	return p.newUntimed(c)
+	return p.newPlain(c)
 }
 
-func (p Policy) newUntimed(c Config) Cache {
+func (p Policy) newPlain(c Config) Cache {
 	if len(p.filters) > 0 {
 		return newFiltered(c, p.build(c), p.filters)
 	}
@@ -90,17 +108,20 @@ func (p Policy) newUntimed(c Config) Cache {
 }
 
 // Name returns the name without parameters.
-func (p Policy) Name() string { return p.name }
+func (p Policy) Name() string { return p.row.Name }
+
+// Entry describes the policy, without the common parameters.
+func (p Policy) Entry() catalog.Entry { return p.row.Entry }
 
 // String returns the name and the parameters that were given, in a fixed order.
 func (p Policy) String() string { return p.spec }
 
 // Offline reports whether the policy needs Request.Next.
-func (p Policy) Offline() bool { return p.offline }
+func (p Policy) Offline() bool { return p.row.Value.offline }
 
 // Timed reports whether the policy needs Request.Time.
-func (p Policy) Timed() bool { return p.lifetime > 0 }
+func (p Policy) Timed() bool { return p.rules.timed() }
 
-// Sized reports whether the policy admits by size in bytes, which has no
+// Sized reports whether the policy has a parameter in bytes, which has no
 // meaning where every size is 1.
 func (p Policy) Sized() bool { return p.sized }

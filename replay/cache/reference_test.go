@@ -235,5 +235,3 @@ func (l *line) popUnused() {
 	}
 	l.pop()
 }
-
-var compareWithTwin = compareWithReference

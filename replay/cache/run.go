@@ -5,17 +5,25 @@ package cache
 type Batch struct {
 	Object           []int32
 	Size, Time, Next []int64
+	// Lifetime is the column of a trace. Only a Logged policy reads it, and
+	// without it every lifetime is unknown.
+	Lifetime []int64
 }
 
-// Outcome is what became of one request. Hit and Stored are single bits, so
-// that a caller can count them without branching.
+// Outcome is what became of one request: a set of bits, which a caller can count
+// without branching. Most policies give just Bypassed, Hit or Stored; see
+// [Policy.Outcomes].
 type Outcome uint8
 
-// The three outcomes.
+// The bits of an Outcome.
 const (
-	Bypassed Outcome = iota // a miss, and the object was not stored
-	Hit
-	Stored // a miss, and the object was stored
+	Bypassed    Outcome = 0  // a miss, and the object was not stored
+	Hit         Outcome = 1  // the body came from the cache
+	Stored      Outcome = 2  // a body was fetched and stored: after a miss, or to replace a Stale copy
+	Expired     Outcome = 4  // a miss that found a copy too old to serve
+	Stale       Outcome = 8  // a Hit on a copy past its lifetime, which was then refreshed
+	Revalidated Outcome = 16 // a Hit on an old copy that the origin confirmed, sending no body
+	Uncacheable Outcome = 32 // a miss on a response that may not be stored
 )
 
 // blockLen is the number of requests between look-aheads: about as many cache
@@ -50,10 +58,11 @@ func constantBlock(value int64) []int64 {
 
 // Run does a Get for each request, and a Put after each miss, and writes what
 // happened to outcomes, which must be as long as the batch. It is several times
-// as fast as making those calls one by one.
+// as fast as making those calls one by one. For a [Proxy] it does a Serve.
 func Run(c Cache, batch Batch, outcomes []Outcome) {
 	ahead, looksAhead := c.(lookAheader)
 	runner, hasLoop := c.(blockRunner)
+	proxy, isProxy := c.(*Proxy)
 	for from := 0; from < len(batch.Object); from += blockLen {
 		to := min(from+blockLen, len(batch.Object))
 		b := block{
@@ -66,9 +75,14 @@ func Run(c Cache, batch Batch, outcomes []Outcome) {
 		if looksAhead {
 			ahead.lookAhead(batch.Object[to:min(to+2*blockLen, len(batch.Object))])
 		}
-		if hasLoop {
+		switch {
+		case hasLoop:
 			runner.runBlock(b.object, b.size, b.outcome)
-		} else {
+		case isProxy:
+			for i, logged := range columnOr(zeros, batch.Lifetime, from, to) {
+				b.outcome[i] = proxy.Serve(Request{b.object[i], b.size[i], b.time[i], b.next[i]}, logged)
+			}
+		default:
 			runBlock(c, &b)
 		}
 	}
