@@ -1,5 +1,6 @@
-// Package charts turns results into drawings. The commands and the HTML report
-// share them, so a figure looks the same wherever it appears.
+// Package charts draws the standard figures of a trace, a model and results,
+// and with [Plot] any column of results against any other. The commands and the
+// HTML report share them, so a figure looks the same wherever it appears.
 package charts
 
 import (
@@ -18,6 +19,15 @@ type Figure struct {
 	Name    string // the stem of its file's name
 	Caption string // one line on how to read it
 	Drawing plots.Drawing
+}
+
+// Untitled returns the figure without its title and subtitle, for a document
+// that gives it a caption.
+func (f Figure) Untitled() Figure {
+	if drawing, ok := f.Drawing.(interface{ Untitled() plots.Drawing }); ok {
+		f.Drawing = drawing.Untitled()
+	}
+	return f
 }
 
 // Encode writes the figure to w, with each policy and scheme in its own colour.

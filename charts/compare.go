@@ -7,6 +7,7 @@ import (
 
 	"github.com/wlab/wlab/compare"
 	"github.com/wlab/wlab/fit"
+	"github.com/wlab/wlab/internal/filename"
 	"github.com/wlab/wlab/plots"
 	"github.com/wlab/wlab/replay"
 )
@@ -15,9 +16,9 @@ import (
 // "compare-byte-hit-ratio" where there are sizes, and a figure for each aspect,
 // such as "compare-popularity".
 func Compare(r *compare.Result) []Figure {
-	figures := []Figure{comparedRatios(r, hitRatio, func(r compare.Ratios) float64 { return r.HitRatio })}
+	figures := []Figure{comparedRatios(r, "hit_ratio", func(r compare.Ratios) float64 { return r.HitRatio })}
 	if r.Unit == replay.Bytes {
-		figures = append(figures, comparedRatios(r, byteHitRatio, func(r compare.Ratios) float64 { return r.ByteHitRatio }))
+		figures = append(figures, comparedRatios(r, "byte_hit_ratio", func(r compare.Ratios) float64 { return r.ByteHitRatio }))
 	}
 	for _, aspect := range r.Aspects {
 		figures = append(figures, comparedAspect(aspect))
@@ -25,15 +26,13 @@ func Compare(r *compare.Result) []Figure {
 	return figures
 }
 
-func comparedRatios(r *compare.Result, m runMeasure, value func(compare.Ratios) float64) Figure {
+func comparedRatios(r *compare.Result, column string, value func(compare.Ratios) float64) Figure {
+	m := quantityOf(column, false)
 	chart := plots.Chart{
 		Title:    m.label + ", real against synthetic",
 		Subtitle: "Solid: the real trace. Dashed: the synthetic one.",
-		X:        plots.Axis{Label: "Cache size (objects)", Log: true},
+		X:        capacityAxis(r.Unit == replay.Objects),
 		Y:        plots.Axis{Label: m.label, Unit: plots.Percent},
-	}
-	if r.Unit == replay.Bytes {
-		chart.X = plots.Axis{Label: "Cache size", Log: true, Unit: plots.Bytes}
 	}
 	for _, curve := range r.Curves {
 		original := plots.Series{Name: curve.Policy + ", real", Key: curve.Policy}
@@ -46,7 +45,7 @@ func comparedRatios(r *compare.Result, m runMeasure, value func(compare.Ratios) 
 		}
 		chart.Series = append(chart.Series, original, synthetic)
 	}
-	return Figure{"compare-" + m.name, "Where a dashed line follows its solid one, the synthetic trace can stand in for the real one.", chart}
+	return Figure{"compare-" + filename.Stem(column), "Where a dashed line follows its solid one, the synthetic trace can stand in for the real one.", chart}
 }
 
 // aspectLabels holds each aspect's horizontal axis, vertical axis and caption.

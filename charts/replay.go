@@ -1,16 +1,12 @@
 package charts
 
 import (
-	"cmp"
-	"fmt"
-	"math"
 	"slices"
-	"strings"
+	"strconv"
 
+	"github.com/wlab/wlab/catalog"
 	"github.com/wlab/wlab/internal/units"
-	"github.com/wlab/wlab/plots"
 	"github.com/wlab/wlab/replay"
-	"github.com/wlab/wlab/replay/cache"
 )
 
 // mostLines is how many lines a reader can tell apart.
@@ -34,205 +30,129 @@ func Replay(results []replay.Result) []Figure {
 	}
 	var figures []Figure
 	if len(single) > 0 {
-		figures = newRunGrid(single).cacheFigures()
+		runs := newRunSet(single, "")
+		figures = slices.Concat(runs.draw(runs.bySize, cachePlots), runs.draw(runs.ranking, rankingPlots), runs.draw(runs.overTime, cachePlots))
 	}
 	if len(networks) > 0 {
-		figures = append(figures, newRunGrid(networks).networkFigures()...)
+		runs := newRunSet(networks, "network-")
+		figures = slices.Concat(figures, runs.draw(runs.bySize, slices.Concat(cachePlots[:3], networkPlots)),
+			runs.draw(runs.overTime, slices.Concat(cachePlots, networkPlots)))
 	}
 	return figures
 }
 
-// runMeasure is something to draw of each run.
-type runMeasure struct {
-	name, label, caption string
-	unit                 plots.Unit
-	lowIsGood            bool
-	value                func(r replay.Result) float64
+// A standardPlot is a column that [Replay] draws.
+type standardPlot struct {
+	name, column, caption string
+	ofBytes               bool
 }
 
 var (
-	hitRatio = runMeasure{
-		name: "hit-ratio", label: "Hit ratio", unit: plots.Percent,
-		caption: "The share of requests served from cache; higher is better.",
-		value:   replay.Result.HitRatio,
+	cachePlots = []standardPlot{
+		{"hit-ratio", "hit_ratio", "The share of requests served from cache; higher is better.", false},
+		{"byte-hit-ratio", "byte_hit_ratio", "The share of bytes served from cache; higher means less traffic from the origin.", true},
+		{"origin-traffic", "origin_bytes", "All that the origin sent, prefetching included; lower is better.", true},
+		{"bytes-written", "written_bytes", "All that was stored in the cache, which is what wears flash; lower is better.", true},
 	}
-	byteHitRatio = runMeasure{
-		name: "byte-hit-ratio", label: "Byte hit ratio", unit: plots.Percent,
-		caption: "The share of bytes served from cache; higher means less traffic from the origin.",
-		value:   replay.Result.ByteHitRatio,
-	}
-	originTraffic = runMeasure{
-		name: "origin-traffic", label: "Origin traffic", unit: plots.Bytes, lowIsGood: true,
-		caption: "All that the origin sent, prefetching included; lower is better.",
-		value:   func(r replay.Result) float64 { return float64(r.OriginBytes) },
-	}
-	bytesWritten = runMeasure{
-		name: "bytes-written", label: "Bytes written", unit: plots.Bytes, lowIsGood: true,
-		caption: "All that was stored in the cache, which is what wears flash; lower is better.",
-		value:   func(r replay.Result) float64 { return float64(r.WrittenBytes) },
+	rankingPlots = []standardPlot{{"ranking", "misses", "", false}, {"byte-ranking", "origin_bytes", "", true}}
+	networkPlots = []standardPlot{
+		{"local-hit-ratio", "local_hit_ratio", "The share of requests served by the client's own cache; higher is better.", false},
+		{"hops", "mean_hops", "Links between the client and whoever served it; lower is better.", false},
+		{"response-time", "response_ms", "Link delay plus transfer time; lower is better.", false},
+		{"messages", "messages_per_request", "Queries and updates that the caches exchange: the price of cooperating.", false},
+		{"load-imbalance", "load_imbalance", "The busiest server's load over the mean; 1 is even.", false},
+		{"blocked", "blocked_ratio", "The share of requests turned away for want of a stream slot; lower is better.", false},
 	}
 )
 
-// runGrid arranges results by contender and capacity.
-type runGrid struct {
-	contenders []contender
-	capacities []int64 // ascending
-	unit       replay.Unit
+// cost is the column as [replay.Rank] takes it: where higher is better, the
+// share that is not reached.
+func (p standardPlot) cost(r replay.Result) float64 {
+	header, rows := replay.Table([]replay.Result{r})
+	var value float64
+	if at := slices.Index(header, p.column); at >= 0 {
+		value, _ = strconv.ParseFloat(rows[0][at], 64) // an empty cell costs nothing
+	}
+	if quantityOf(p.column, false).better == catalog.Higher {
+		return 1 - value
+	}
+	return value
+}
+
+// A runSet is the results of one trace, on single caches or else on networks.
+type runSet struct {
+	results    []replay.Result
+	prefix     string
 	subtitle   string
+	capacities []int64 // ascending
 }
 
-// contender is one policy or scheme at every size.
-type contender struct {
-	name string
-	runs map[int64]replay.Result // by capacity
-}
-
-func newRunGrid(results []replay.Result) runGrid {
+func newRunSet(results []replay.Result, prefix string) runSet {
 	first := results[0]
-	g := runGrid{unit: first.Unit, subtitle: units.Plural(first.Requests, "request") + ", from an empty cache"}
+	s := runSet{results: results, prefix: prefix, subtitle: units.Plural(first.Requests, "request") + ", from an empty cache"}
 	if first.Warmup > 0 {
-		g.subtitle = units.Plural(first.Requests, "request") + ", after a warm-up of " + units.Count(first.Warmup)
+		s.subtitle = units.Plural(first.Requests, "request") + ", after a warm-up of " + units.Count(first.Warmup)
 	}
-	varying, shared := RunNames(results)
-	if shared != "" {
-		g.subtitle += "; " + shared
+	if _, shared := replay.Names(results); shared != "" {
+		s.subtitle += "; " + shared
 	}
-	for i, r := range results {
-		at := slices.IndexFunc(g.contenders, func(c contender) bool { return c.name == varying[i] })
-		if at < 0 {
-			at = len(g.contenders)
-			g.contenders = append(g.contenders, contender{varying[i], map[int64]replay.Result{}})
-		}
-		g.contenders[at].runs[r.Capacity] = r
-		g.capacities = append(g.capacities, r.Capacity)
+	for _, r := range results {
+		s.capacities = append(s.capacities, r.Capacity)
 	}
-	slices.Sort(g.capacities)
-	g.capacities = slices.Compact(g.capacities)
-	return g
+	slices.Sort(s.capacities)
+	s.capacities = slices.Compact(s.capacities)
+	return s
 }
 
-func (g runGrid) cacheFigures() []Figure {
-	measures := []runMeasure{hitRatio}
-	if g.unit == replay.Bytes {
-		measures = append(measures, byteHitRatio, originTraffic, bytesWritten)
+// A layout completes the plot of one column, and returns the table to draw it
+// from, or nil if there is nothing to draw. The standings come best first.
+type layout func(p *Plot, standings []replay.Standing) *Table
+
+func (s runSet) draw(arrange layout, wanted []standardPlot) (figures []Figure) {
+	for _, standard := range wanted {
+		if !s.shows(standard) {
+			continue
+		}
+		q, standings := quantityOf(standard.column, false), replay.Rank(s.results, standard.cost)
+		p := Plot{
+			Name: s.prefix + standard.name, Caption: standard.caption, Subtitle: s.subtitle, YLabel: q.label, FromZero: q.better == catalog.Lower,
+			X: "capacity", Y: []string{standard.column}, By: []string{"policy"}, Labels: map[string]string{},
+		}
+		for _, standing := range standings {
+			p.Labels[standing.Name] = standing.String()
+		}
+		for _, capacity := range s.capacities {
+			p.Labels[strconv.FormatInt(capacity, 10)] = s.capacityName(capacity)
+		}
+		if t := arrange(&p, standings); t != nil {
+			drawn, _ := p.Figures(t) // fails only where no run has the column
+			figures = append(figures, drawn...)
+		}
 	}
-	var figures []Figure
-	for _, m := range measures {
-		figures = append(figures, g.bySize(m))
-	}
-	figures = append(figures, g.rankings()...)
-	return append(figures, g.overTime("")...)
+	return figures
 }
 
-// values returns the measure at each of the grid's capacities, NaN where it is missing.
-func (g runGrid) values(c contender, m runMeasure) []float64 {
-	values := make([]float64, len(g.capacities))
-	for i, capacity := range g.capacities {
-		values[i] = math.NaN()
-		if r, ok := c.runs[capacity]; ok {
-			values[i] = m.value(r)
-		}
+// shows reports whether a plot would say something.
+func (s runSet) shows(p standardPlot) bool {
+	if !slices.Contains(networkPlots, p) {
+		return !p.ofBytes || s.results[0].Unit == replay.Bytes
 	}
-	return values
-}
-
-// ranked returns the contenders, best on average first.
-func (g runGrid) ranked(m runMeasure) []contender {
-	score := func(c contender) float64 {
-		known := slices.DeleteFunc(g.values(c, m), math.IsNaN)
-		total := 0.0
-		for _, value := range known {
-			total += value
-		}
-		if m.lowIsGood {
-			total = -total
-		}
-		return total / float64(len(known))
-	}
-	return slices.SortedStableFunc(slices.Values(g.contenders), func(a, b contender) int { return cmp.Compare(score(b), score(a)) })
-}
-
-// chosen returns the contenders to draw as lines, best first, and a subtitle.
-// Of too many it keeps the best, and the yardsticks that readers look for.
-func (g runGrid) chosen(m runMeasure) ([]contender, string) {
-	ranked := g.ranked(m)
-	if len(ranked) <= mostLines {
-		return ranked, g.subtitle
-	}
-	priority := func(c contender) int {
-		switch {
-		case c.name == "lru" || c.name == "belady" || c.name == "lce":
-			return 0
-		case isIdeal(c.name):
-			return 2
-		}
-		return 1
-	}
-	kept := slices.SortedStableFunc(slices.Values(ranked), func(a, b contender) int { return priority(a) - priority(b) })[:mostLines]
-	ranked = slices.DeleteFunc(ranked, func(c contender) bool {
-		return !slices.ContainsFunc(kept, func(k contender) bool { return k.name == c.name })
+	return slices.ContainsFunc(s.results, func(r replay.Result) bool {
+		value, _ := r.Measure(p.column)
+		return value > 0
 	})
-	return ranked, fmt.Sprintf("%d of %d: the best, and the usual yardsticks; %s", mostLines, len(g.contenders), g.subtitle)
 }
 
-// isIdeal reports whether no real cache could follow the policy.
-func isIdeal(policy string) bool {
-	name, _, _ := strings.Cut(policy, ":")
-	parsed, err := cache.Parse(name)
-	return err == nil && (parsed.Offline() || parsed.Name() == "infinite")
-}
-
-// bySize draws a measure against capacity, or as bars if there is only one.
-func (g runGrid) bySize(m runMeasure) Figure {
-	contenders, subtitle := g.chosen(m)
-	chart := plots.Chart{
-		Title: m.label + " by cache size", Subtitle: subtitle,
-		X: capacityAxis(g.unit == replay.Objects), Y: plots.Axis{Label: m.label, Unit: m.unit, FromZero: m.lowIsGood},
-	}
-	if len(g.capacities) == 1 {
-		chart.Title = m.label + " with a cache of " + g.capacityName(g.capacities[0])
-		chart.X = plots.Axis{}
-	}
-	for i, c := range contenders {
-		series := plots.Series{Name: c.name, Y: g.values(c, m), Dashed: isIdeal(c.name)}
-		if len(g.capacities) == 1 {
-			series.Name, series.Key, series.X, series.Style = "", c.name, []float64{float64(i)}, plots.Bars
-			chart.X.Categories = append(chart.X.Categories, c.name)
-		} else {
-			for _, capacity := range g.capacities {
-				series.X = append(series.X, float64(capacity))
-			}
-		}
-		chart.Series = append(chart.Series, series)
-	}
-	return Figure{Name: m.name, Caption: m.caption, Drawing: chart}
-}
-
-func capacityAxis(objects bool) plots.Axis {
-	if objects {
-		return plots.Axis{Label: "Cache size (objects)", Log: true}
-	}
-	return plots.Axis{Label: "Cache size", Log: true, Unit: plots.Bytes}
-}
-
-func (g runGrid) capacityName(capacity int64) string {
-	if g.unit == replay.Objects {
+func (s runSet) capacityName(capacity int64) string {
+	if s.results[0].Unit == replay.Objects {
 		return units.Plural(capacity, "object")
 	}
 	return units.Bytes(capacity)
 }
 
-// heatmap draws every contender, best first.
-func (g runGrid) heatmap(m runMeasure) plots.Heatmap {
-	h := plots.Heatmap{
-		Title: m.label + " by cache size", Subtitle: g.subtitle,
-		ColumnLabel: capacityAxis(g.unit == replay.Objects).Label, ValueLabel: m.label, Unit: m.unit,
-	}
-	for _, capacity := range g.capacities {
-		h.Columns = append(h.Columns, strings.TrimSuffix(strings.TrimSuffix(g.capacityName(capacity), " objects"), " object"))
-	}
-	for _, c := range g.ranked(m) {
-		h.Rows, h.Values = append(h.Rows, c.name), append(h.Values, g.values(c, m))
-	}
-	return h
+func newTable(header []string, rows [][]string) *Table { return &Table{Header: header, Rows: rows} }
+
+// isIdeal reports whether no real cache could follow the policy.
+func isIdeal(policy string) bool {
+	return !replay.Rank([]replay.Result{{Policy: policy}}, nil)[0].Practical
 }

@@ -29,7 +29,7 @@ func TestRankingIsMissReductionAgainstLRU(t *testing.T) {
 		t.Fatalf("got %d figures, want the hit ratio and the ranking", len(figures))
 	}
 	h := figures[1].Drawing.(plots.Heatmap)
-	if diff := cmp.Diff([]string{"belady (offline)", "lru", "fifo"}, h.Rows) + cmp.Diff([]string{"10", "20"}, h.Columns) +
+	if diff := cmp.Diff([]string{"belady (offline)", "lru", "fifo"}, h.Rows) + cmp.Diff([]string{"10 objects", "20 objects"}, h.Columns) +
 		cmp.Diff([][]float64{{0.5, 0.75}, {0, 0}, {0, -0.25}}, h.Values); diff != "" {
 		t.Error(diff)
 	}
@@ -47,7 +47,7 @@ func TestManyPoliciesLeaveTheBestAndTheYardsticks(t *testing.T) {
 	for _, series := range Replay(results)[0].Drawing.(plots.Chart).Series {
 		names = append(names, series.Name)
 	}
-	if got := strings.Join(names, " "); got != "belady p0 p1 p2 p3 p4 p5 lru" {
+	if got := strings.Join(names, " "); got != "belady (offline) p0 p1 p2 p3 p4 p5 lru" {
 		t.Errorf("drew %s", got)
 	}
 }
@@ -57,21 +57,5 @@ func TestStaircaseHoldsItsLevelUntilTheNextStep(t *testing.T) {
 	got := staircase([]mrc.Point{point(1, 0.1), point(5, 0.5), point(99, 0.9)}, 2, 10)
 	if want := []mrc.Point{point(2, 0.1), point(5, 0.1), point(5, 0.5), point(10, 0.5)}; !slices.Equal(got, want) {
 		t.Errorf("got %v, want %v", got, want)
-	}
-}
-
-func TestRunNamesSayWhatDiffers(t *testing.T) {
-	run := func(routing, policy, topology string) replay.Result {
-		return replay.Result{Routing: routing, Policy: policy, Topology: topology}
-	}
-	for want, results := range map[string][]replay.Result{
-		"lru, arc; ":                                  {run("", "lru", ""), run("", "arc", "")},
-		"lce, lcd; lru caches on cdn":                 {run("lce", "lru", "cdn"), run("lcd", "lru", "cdn")},
-		"lce with lru, lce with arc, static; on path": {run("lce", "lru", "path"), run("lce", "arc", "path"), run("static", "none", "path")},
-		"lce on cdn, lce on path; lru caches":         {run("lce", "lru", "cdn"), run("lce", "lru", "path")},
-	} {
-		if names, shared := RunNames(results); strings.Join(names, ", ")+"; "+shared != want {
-			t.Errorf("got %q and %q, want %q", names, shared, want)
-		}
 	}
 }

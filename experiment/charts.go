@@ -7,16 +7,17 @@ import (
 	"slices"
 
 	"github.com/wlab/wlab/charts"
-	"github.com/wlab/wlab/charts/results"
+	"github.com/wlab/wlab/internal/filename"
 )
 
 func (c chart) table() string { return cmp.Or(c.Data.text, tableResults) }
 
-func (c chart) plot() results.Plot {
-	p := results.Plot{
+func (c chart) plot() charts.Plot {
+	p := charts.Plot{
 		Name: c.Name.text, Title: c.Title.text, Subtitle: c.Subtitle.text, XLabel: c.XLabel.text, YLabel: c.YLabel.text,
 		X: c.X.text, Y: texts(c.Y), By: texts(c.By), Each: texts(c.Each), Kind: c.Kind.text, Log: texts(c.Log),
-		Where: conditions(c.Where), Baseline: conditions(c.Baseline), Relative: c.Relative.text, Labels: map[string]string{},
+		Where: conditions(c.Where), Baseline: conditions(c.Baseline), Relative: c.Relative.text, FromZero: c.FromZero,
+		Labels: map[string]string{},
 	}
 	for _, e := range c.Labels {
 		p.Labels[e.key.text] = e.value.text
@@ -24,10 +25,10 @@ func (c chart) plot() results.Plot {
 	return p
 }
 
-func conditions(m mapping[[]value]) []results.Condition {
-	var all []results.Condition
+func conditions(m mapping[[]value]) []charts.Condition {
+	var all []charts.Condition
 	for _, e := range m {
-		all = append(all, results.Condition{Column: e.key.text, Values: texts(e.value)})
+		all = append(all, charts.Condition{Column: e.key.text, Values: texts(e.value)})
 	}
 	return all
 }
@@ -39,7 +40,7 @@ const (
 )
 
 // defaultCharts are those of a file that names none.
-func (p *Plan) defaultCharts(tables map[string]*results.Table) []chart {
+func (p *plan) defaultCharts(tables map[string]*charts.Table) []chart {
 	workloads, sizes, designs := map[string]bool{}, map[[2]string]bool{}, map[[2]string]bool{}
 	for _, r := range p.runs {
 		workloads[r.workload], sizes[[2]string{r.workload, string(r.Setup.Size)}] = true, true
@@ -65,35 +66,34 @@ func (p *Plan) defaultCharts(tables map[string]*results.Table) []chart {
 }
 
 // figures draws the charts that it can, and says why not the others.
-func (p *Plan) figures(tables map[string]*results.Table) ([]charts.Figure, error) {
+func (p *plan) figures(tables map[string]*charts.Table) ([]charts.Figure, error) {
 	wanted := p.file.Charts
 	if len(wanted) == 0 {
 		wanted = p.defaultCharts(tables)
 	}
 	var figures []charts.Figure
 	var problems []error
+	taken := filename.Set{}
 	for _, c := range wanted {
 		drawn, err := c.draw(tables[c.table()])
 		if err != nil {
 			problems = append(problems, p.file.errorAt(c.line, fmt.Errorf("cannot draw the chart: %w", err)))
 		}
-		figures = append(figures, drawn...)
+		for _, figure := range drawn {
+			if figure.Name = taken.Take(figure.Name); p.file.NoTitles {
+				figure = figure.Untitled()
+			}
+			figures = append(figures, figure)
+		}
 	}
-	return results.Renamed(figures), errors.Join(problems...)
+	return figures, errors.Join(problems...)
 }
 
-func (c chart) draw(t *results.Table) ([]charts.Figure, error) {
+func (c chart) draw(t *charts.Table) ([]charts.Figure, error) {
 	if t == nil || len(t.Rows) == 0 {
 		return nil, fmt.Errorf("no run gave %s", c.table())
 	}
-	plot := c.plot()
-	// The values were checked against the plan; one may be gone with a failed run.
-	unfiltered := plot
-	unfiltered.Where = nil
-	if err := unfiltered.Check(t); err != nil {
-		return nil, err
-	}
-	return plot.Figures(t)
+	return c.plot().Figures(t)
 }
 
 // columns returns every column that the chart names.

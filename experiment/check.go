@@ -1,41 +1,45 @@
 package experiment
 
 import (
-	"context"
-	"errors"
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 
-	"github.com/wlab/wlab/charts/results"
+	"github.com/wlab/wlab/catalog"
+	"github.com/wlab/wlab/charts"
+	"github.com/wlab/wlab/experiment/internal/store"
 	"github.com/wlab/wlab/internal/spec"
 	"github.com/wlab/wlab/plots"
 	"github.com/wlab/wlab/replay"
+	"github.com/wlab/wlab/replay/cache"
+	"github.com/wlab/wlab/replay/topology"
 )
 
-// ChartFormats are the values of a file's formats.
-var ChartFormats = []string{string(plots.PNG), string(plots.SVG), string(plots.PDF)}
+// chartFormats are the values of a file's formats.
+var chartFormats = []string{string(plots.PNG), string(plots.SVG), string(plots.PDF)}
 
-// NewPlan checks the file and lists its runs. It reads model and GraphML files,
+// newPlan checks the file and lists its runs. It reads model and graph files,
 // but no log.
-func NewPlan(ctx context.Context, f *File) (*Plan, error) {
-	p, err := expand(f)
+func newPlan(f *file, own ...cache.Policy) (*plan, error) {
+	p, err := expand(f, own)
 	if err != nil {
 		return nil, err
 	}
 	for _, format := range f.Formats {
-		if !slices.Contains(ChartFormats, format.text) {
-			return nil, f.errorAt(format.line, spec.Unknown("chart format", format.text, ChartFormats))
+		if !slices.Contains(chartFormats, format.text) {
+			return nil, f.errorAt(format.line, spec.Unknown("chart format", format.text, chartFormats))
 		}
 		if !slices.Contains(p.formats, plots.Format(format.text)) {
 			p.formats = append(p.formats, plots.Format(format.text))
 		}
 	}
-	return p, p.checkCharts(ctx)
+	return p, p.checkCharts()
 }
 
-// Inputs returns the files and folders that the plan reads.
-func (p *Plan) Inputs() []string {
+// inputPaths returns the files and folders that the plan reads.
+func (p *plan) inputPaths() []string {
 	paths := slices.Collect(maps.Keys(p.graphs))
 	if !p.file.builtin {
 		paths = append(paths, p.file.path)
@@ -49,62 +53,101 @@ func (p *Plan) Inputs() []string {
 
 // checkCharts tries the charts' names on tables that have the plan's settings
 // and no figures, so that a slip does not wait for the last run to show.
-func (p *Plan) checkCharts(ctx context.Context) error {
+func (p *plan) checkCharts() error {
 	if len(p.file.Charts) == 0 {
 		return nil
 	}
 	tables := p.tables(p.blankRuns())
-	sure := p.addMeasures(ctx, tables[tableResults])
 	for _, c := range p.file.Charts {
 		t := tables[c.table()]
 		if t == nil || len(t.Rows) == 0 {
 			needs := map[string]string{tableResults: "that replays", tableWindows: "with a window", tableRanks: "of kind: ranks"}
 			return p.file.errorAt(c.line, fmt.Errorf("a chart of %s needs a grid %s", c.table(), needs[c.table()]))
 		}
-		if err := p.checkChart(c, t, sure || c.table() != tableResults); err != nil {
+		if err := p.checkChart(c, t); err != nil {
 			return err
 		}
 	}
-	return ctx.Err()
+	return nil
 }
 
-func (p *Plan) checkChart(c chart, t *results.Table, sure bool) error {
+func (p *plan) checkChart(c chart, t *charts.Table) error {
 	for _, column := range c.columns() {
-		if err := t.CheckColumn(column.text); err != nil && sure {
+		if err := (charts.Plot{Y: []string{column.text}}).Check(t); err != nil {
 			return p.file.errorAt(column.line, err)
 		}
 	}
+	// These are the columns whose values are known before anything is run.
+	planned := append(p.labelColumns(), windowLength, "policy", "topology", "routing", "size", "seed")
 	for _, e := range slices.Concat(c.Where, c.Baseline) {
+		whole, _, _ := strings.Cut(e.key.text, ".")
 		for _, v := range e.value {
-			if err := t.CheckValue(e.key.text, v.text); err != nil && t.IsPlanned(e.key.text) {
+			err := charts.Plot{Where: []charts.Condition{{Column: e.key.text, Values: []string{v.text}}}}.Check(t)
+			if err != nil && (slices.Contains(planned, whole) || slices.Contains(planned, e.key.text)) {
 				return p.file.errorAt(v.line, err)
 			}
 		}
-	}
-	if !c.Relative.IsZero() && len(c.Baseline) == 0 {
-		return p.file.errorAt(c.Relative.line, errors.New("relative needs a baseline, such as baseline: {policy: lru}"))
 	}
 	return nil
 }
 
 // blankRuns returns the runs as if each had ended without counting anything.
-func (p *Plan) blankRuns() []finished {
+func (p *plan) blankRuns() []finished {
 	runs := make([]finished, len(p.runs))
-	named := map[replay.Setup]replay.Setup{}
+	designs := map[replay.Setup]replay.Result{}
 	for i, r := range p.runs {
 		if runs[i].run = r; r.Ranks {
-			runs[i].Ranking = &ranking{Total: 1, Ranks: []int{1}, Requests: []int64{1}}
+			runs[i].Ranking = &store.Ranking{Total: 1, Ranks: []int{1}, Requests: []int64{1}}
 			continue
 		}
 		design := replay.Setup{Policy: r.Setup.Policy, Topology: r.topology, Routing: r.Setup.Routing}
-		if _, known := named[design]; !known {
-			named[design] = canonical(design)
+		if _, known := designs[design]; !known {
+			designs[design] = p.blankResult(design)
 		}
-		s := named[design]
-		runs[i].Result = &replay.Result{Policy: s.Policy, Topology: s.Topology, Routing: s.Routing, Size: r.Setup.Size, Seed: r.Setup.Seed}
-		if r.Setup.Window != "" {
-			runs[i].Result.Windows = []replay.Window{{}}
+		result := designs[design]
+		if result.Size, result.Seed = r.Setup.Size, r.Setup.Seed; r.Setup.Window != "" {
+			result.Windows = []replay.Window{{}}
+			if result.Routing != "" {
+				result.Windows[0].Network = &replay.NetworkWindow{Measures: result.Measures}
+			}
 		}
+		runs[i].Result = &result
 	}
 	return runs
+}
+
+// blankResult has a setup's names as results have them, with the defaults
+// filled in and no aliases, and the measures that it declares.
+func (p *plan) blankResult(s replay.Setup) replay.Result {
+	r := replay.Result{Policy: withMainName(s.Policy, replay.Policies())}
+	if s.Topology != "" || s.Routing != "" {
+		r.Topology = withMainName(cmp.Or(s.Topology, "cdn"), topology.Kinds())
+		r.Routing = withMainName(cmp.Or(s.Routing, "lce"), replay.Schemes())
+	}
+	declared := s.Columns()
+	var names []string
+	for _, m := range declared {
+		names = append(names, m.Name)
+	}
+	// Of a numbered family, such as disk_#_failure_ratio, the charts name members.
+	for _, c := range p.file.Charts {
+		names = append(names, texts(c.columns())...)
+	}
+	reserved := reservedColumns()
+	for _, name := range names {
+		if _, ok := catalog.FindMeasure(declared, name); ok && !slices.Contains(reserved, name) {
+			r.Measures = append(r.Measures, replay.Measure{Name: name})
+		}
+	}
+	return r
+}
+
+func withMainName(choice string, entries []catalog.Entry) string {
+	name, _, _ := strings.Cut(choice, ":")
+	for _, e := range entries {
+		if lower := strings.ToLower(name); lower == e.Name || slices.Contains(e.Aliases, lower) {
+			return e.Name + choice[len(name):]
+		}
+	}
+	return choice
 }

@@ -10,22 +10,24 @@ import (
 	"slices"
 
 	"github.com/wlab/wlab/experiment/internal/slurm"
+	"github.com/wlab/wlab/experiment/internal/store"
 	"github.com/wlab/wlab/internal/atomicfile"
 	"github.com/wlab/wlab/internal/text"
 	"github.com/wlab/wlab/internal/units"
 )
 
-// DefaultTasks keeps an array within what most clusters let one user queue.
-const DefaultTasks = 100
+// defaultTasks keeps an array within what most clusters let one user queue.
+const defaultTasks = 100
 
-// SlurmOptions says how to submit a plan.
-type SlurmOptions struct {
-	Tasks  int      // the most tasks in the array; 0 is DefaultTasks
-	Sbatch []string // further options for sbatch
+// Slurm says how to submit an experiment as a job array. Each task starts this
+// very executable with the arguments of "wlab run" for one shard, so a program
+// other than wlab must pass those on to [Run].
+type Slurm struct {
+	// Tasks is the most tasks in the array; 0 means 100.
+	Tasks int
+	// Sbatch holds further options for sbatch, split at spaces outside quotes.
+	Sbatch string
 }
-
-// SplitSbatch splits a user's options for sbatch at spaces outside quotes.
-func SplitSbatch(s string) ([]string, error) { return slurm.SplitOptions(s) }
 
 // submit has a job array do the shards that hold pending cells.
 func (s *session) submit(ctx context.Context, pending []*cell) error {
@@ -33,7 +35,7 @@ func (s *session) submit(ctx context.Context, pending []*cell) error {
 		return err
 	}
 	limit := slurm.ArrayLimit(ctx)
-	count := max(1, min(cmp.Or(s.Slurm.Tasks, DefaultTasks), limit, len(s.cells())))
+	count := max(1, min(cmp.Or(s.Slurm.Tasks, defaultTasks), limit, len(s.cells())))
 	indexes := s.shardsWith(pending, count)
 	tasks := len(indexes)
 	if limit == 0 {
@@ -43,22 +45,25 @@ func (s *session) submit(ctx context.Context, pending []*cell) error {
 	if err != nil {
 		return err
 	}
+	var keys []string
 	for _, c := range pending {
+		keys = append(keys, c.key)
 		// An old failure must not pass for the outcome of a task that never ran.
-		if err := os.Remove(s.store.runPath(c.key)); err != nil && !os.IsNotExist(err) {
+		if err := os.Remove(s.store.RunPath(c.key)); err != nil && !os.IsNotExist(err) {
 			return err
 		}
 	}
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	job, err := slurm.Submit(ctx, script, s.store.path("slurm"), indexes, s.Slurm.Sbatch)
+	options, _ := slurm.SplitOptions(s.Slurm.Sbatch) // Options.Check met any error
+	job, err := slurm.Submit(ctx, script, s.store.Path("slurm"), indexes, options)
 	if err != nil {
 		return err
 	}
-	s.Notef("submitted Slurm job %s: %s in %s, with logs in %s", job.ID, units.Plural(int64(len(s.runsOf(pending))), "run"),
-		units.Plural(int64(tasks), "task"), storeOf(s.Dir).path("slurm"))
-	return job.Wait(ctx, func() { s.Progress(int64(s.store.count(pending)), int64(len(pending))) })
+	s.notef("submitted Slurm job %s: %s in %s, with logs in %s", job.ID, units.Plural(int64(len(s.runsOf(pending))), "run"),
+		units.Plural(int64(tasks), "task"), store.In(s.Dir).Path("slurm"))
+	return job.Wait(ctx, func() { s.Progress(int64(s.store.Count(keys)), int64(len(pending))) })
 }
 
 // shardsWith returns, counted from 0, the shards that hold any of the cells.
@@ -95,7 +100,7 @@ func (s *session) writeJob(shards int) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	stem := s.store.path("slurm", digest(string(content)))
+	stem := s.store.Path("slurm", store.Digest(string(content)))
 	if err := atomicfile.WriteBytes(stem+".yaml", content); err != nil {
 		return "", err
 	}

@@ -1,9 +1,3 @@
-// Package experiment carries out a grid of replays that a YAML file describes.
-//
-// [Load] reads a [File], [NewPlan] checks it and lists its runs, and [Plan.Run]
-// does them. Each run is stored under a key made of everything that decides its
-// result, and every output is made from the stored runs alone. That is why a
-// resumed, a sharded and a clustered study all end with the same bytes.
 package experiment
 
 import (
@@ -12,12 +6,12 @@ import (
 	"fmt"
 )
 
-// Version is the version of the experiment file, and the newest that is read.
-const Version = 1
+// fileVersion is the version of the experiment file, and the newest that is read.
+const fileVersion = 1
 
-// A File is an experiment as written, with its defaults filled in. Its JSON is
+// A file is an experiment as written, with its defaults filled in. Its JSON is
 // itself an experiment file.
-type File struct {
+type file struct {
 	Version     int                `json:"version"`
 	Description string             `json:"description,omitempty"`
 	Directory   string             `json:"directory,omitempty"`
@@ -26,6 +20,7 @@ type File struct {
 	Grids       []grid             `json:"grids"`
 	Charts      []chart            `json:"charts,omitempty"`
 	Formats     []value            `json:"formats"`
+	NoTitles    bool               `json:"no_titles,omitempty"`
 
 	path    string // for messages
 	text    []byte
@@ -94,6 +89,7 @@ type chart struct {
 	Baseline mapping[[]value] `json:"baseline,omitempty"`
 	Relative value            `json:"relative,omitzero"`
 	Log      []value          `json:"log,omitempty"`
+	FromZero bool             `json:"from_zero,omitempty"`
 	XLabel   value            `json:"x_label,omitzero"`
 	YLabel   value            `json:"y_label,omitzero"`
 	Labels   mapping[value]   `json:"labels,omitempty"`
@@ -156,11 +152,8 @@ func (m mapping[T]) MarshalJSON() ([]byte, error) {
 	return fmt.Appendf(nil, "{%s}", bytes.Join(pairs, []byte(","))), nil
 }
 
-// Text returns the file as it was written.
-func (f *File) Text() []byte { return f.text }
-
 // errorAt says where in the file err arose. It returns nil for nil.
-func (f *File) errorAt(line int, err error) error {
+func (f *file) errorAt(line int, err error) error {
 	switch {
 	case err == nil:
 		return nil
@@ -170,16 +163,9 @@ func (f *File) errorAt(line int, err error) error {
 	return fmt.Errorf("%s: line %d: %w", f.path, line, err)
 }
 
-// Overrides change a file from the command line. Zero leaves a part as it is.
-type Overrides struct {
-	Requests int64
-	Repeats  int
-	Seed     *uint64 // the first; the others follow it
-	Formats  []string
-}
-
-// Override applies o to the file.
-func (f *File) Override(o Overrides) {
+// override lets the options replace what the file says.
+func (f *file) override(o Options) {
+	f.NoTitles = f.NoTitles || o.NoTitles
 	if o.Requests > 0 {
 		f.Requests = value{text: fmt.Sprint(o.Requests)}
 	}

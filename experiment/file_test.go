@@ -10,16 +10,16 @@ import (
 	"github.com/google/go-cmp/cmp"
 )
 
-func planIn(t *testing.T, dir, content string) (*Plan, error) {
+func planIn(t *testing.T, dir, content string) (*plan, error) {
 	t.Helper()
 	f, err := parse("study.yaml", dir, []byte(content), nil)
 	if err != nil {
 		return nil, err
 	}
-	return NewPlan(t.Context(), f)
+	return newPlan(f)
 }
 
-func mustPlan(t *testing.T, content string) *Plan {
+func mustPlan(t *testing.T, content string) *plan {
 	t.Helper()
 	p, err := planIn(t, "", content)
 	if err != nil {
@@ -28,7 +28,7 @@ func mustPlan(t *testing.T, content string) *Plan {
 	return p
 }
 
-func described(p *Plan) []string {
+func described(p *plan) []string {
 	var all []string
 	for _, r := range p.runs {
 		all = append(all, p.describe(r))
@@ -133,11 +133,11 @@ func TestBuiltinsAreSoundAndResolveToThemselves(t *testing.T) {
 		t.Fatal("none are embedded")
 	}
 	for _, entry := range Builtins() {
-		f, err := Load(entry.Name, nil)
+		f, err := load(entry.Name, nil)
 		if err != nil || entry.Summary == "" {
 			t.Fatalf("%s: summary %q, %v", entry.Name, entry.Summary, err)
 		}
-		p, err := NewPlan(t.Context(), f)
+		p, err := newPlan(f)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -145,7 +145,7 @@ func TestBuiltinsAreSoundAndResolveToThemselves(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if diff := cmp.Diff(p.Runs(nil).Rows, mustPlan(t, string(resolved)).Runs(nil).Rows); diff != "" {
+		if diff := cmp.Diff(described(p), described(mustPlan(t, string(resolved)))); diff != "" {
 			t.Errorf("%s: %s", entry.Name, diff)
 		}
 	}
@@ -162,7 +162,7 @@ func TestTheManualsExample(t *testing.T) {
 	if claim := fmt.Sprintf("%d runs on %d generated traces", len(p.runs), len(p.sources)); !strings.Contains(after, claim) {
 		t.Errorf("the manual does not say %q", claim)
 	}
-	p.file.Override(Overrides{Requests: 2000})
+	p.file.override(Options{Requests: 2000})
 	summary, err := runFile(t, p.file, t.TempDir())
 	if err != nil {
 		t.Fatal(err)

@@ -18,7 +18,7 @@ type Reader interface {
 	Read(ctx context.Context, paths []string, options [][2]string) (*traces.Trace, error)
 }
 
-func (p *Plan) checkInput(w *workload, r recipe) error {
+func (p *plan) checkInput(w *workload, r recipe) error {
 	for i, path := range w.Inputs {
 		if path.text == "-" {
 			return p.file.errorAt(path.line, errors.New("standard input cannot be read twice; save it as a file"))

@@ -4,7 +4,6 @@ import (
 	"context"
 	"crypto/sha256"
 	"encoding/hex"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -16,6 +15,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/wlab/wlab/experiment/internal/store"
 	"github.com/wlab/wlab/internal/version"
 	"github.com/wlab/wlab/replay/topology"
 )
@@ -125,12 +125,6 @@ var build = sync.OnceValue(func() string {
 	return version.String() + " " + executable.SHA256
 })
 
-func digest[T any](v T) string {
-	encoded, _ := json.Marshal(v) // of strings and integers only
-	sum := sha256.Sum256(encoded)
-	return hex.EncodeToString(sum[:16])
-}
-
 // assignKeys gives each cell, and its source, a key made of all that decides
 // its result. Files count by their contents, not by where they lie.
 func (known inputs) assignKeys(ctx context.Context, cells []*cell) error {
@@ -145,7 +139,7 @@ func (known inputs) assignKeys(ctx context.Context, cells []*cell) error {
 				}
 				r.Inputs = append(r.Inputs, sums...)
 			}
-			c.source.key = digest([]string{build(), digest(r)})
+			c.source.key = store.Digest([]string{build(), store.Digest(r)})
 		}
 		work := c.task
 		if file := topology.File(work.Setup.Topology); file != "" {
@@ -153,9 +147,9 @@ func (known inputs) assignKeys(ctx context.Context, cells []*cell) error {
 			if err != nil {
 				return err
 			}
-			work.Setup.Topology = digest(sums) + strings.TrimPrefix(work.Setup.Topology, file)
+			work.Setup.Topology = store.Digest(sums) + strings.TrimPrefix(work.Setup.Topology, file)
 		}
-		c.key = digest([]string{c.source.key, digest(work)})
+		c.key = store.Digest([]string{c.source.key, store.Digest(work)})
 	}
 	return nil
 }

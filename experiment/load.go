@@ -24,9 +24,9 @@ const largestFile = 4 << 20
 // ErrUnknown marks a name that is neither a file nor a built-in experiment.
 var ErrUnknown = errors.New("no such file")
 
-// Load reads the experiment file at a path, or else the built-in one of that
+// load reads the experiment file at a path, or else the built-in one of that
 // name. Without a reader, no workload can be a log.
-func Load(name string, reader Reader) (*File, error) {
+func load(name string, reader Reader) (*file, error) {
 	// A folder named after a built-in experiment is most likely its output.
 	if info, err := os.Stat(name); err == nil && !info.IsDir() {
 		return loadPath(name, reader)
@@ -47,7 +47,7 @@ func Load(name string, reader Reader) (*File, error) {
 	return nil, fmt.Errorf("%w, and %w", ErrUnknown, spec.Unknown("experiment", name, builtinNames()))
 }
 
-func loadPath(path string, reader Reader) (*File, error) {
+func loadPath(path string, reader Reader) (*file, error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, err
@@ -75,7 +75,7 @@ func builtinNames() []string {
 	return names
 }
 
-// Builtins describes the experiments that Load knows by name.
+// Builtins describes the experiments that [Run] knows by name.
 func Builtins() []catalog.Entry {
 	var entries []catalog.Entry
 	for _, name := range builtinNames() {

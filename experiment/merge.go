@@ -13,10 +13,11 @@ import (
 	"strings"
 
 	"github.com/wlab/wlab/charts"
-	"github.com/wlab/wlab/charts/results"
 	"github.com/wlab/wlab/internal/atomicfile"
+	"github.com/wlab/wlab/internal/option"
 	"github.com/wlab/wlab/internal/units"
 	"github.com/wlab/wlab/internal/version"
+	"github.com/wlab/wlab/replay"
 )
 
 const (
@@ -26,16 +27,10 @@ const (
 	mostNamed = 20
 )
 
-// A Summary tells what a merge wrote.
-type Summary struct {
-	Results *results.Table
-	Files   []string // in the output folder
-}
-
 type manifest struct {
 	Version    int       `json:"version"`
 	Program    string    `json:"wlab"`
-	Experiment *File     `json:"experiment"`
+	Experiment *file     `json:"experiment"`
 	Seeds      []uint64  `json:"seeds"`
 	Inputs     []input   `json:"inputs"`
 	Runs       int       `json:"runs"`
@@ -59,10 +54,10 @@ type collection struct {
 func (s *session) collect(runs []run) (collection, error) {
 	found := collection{failed: []failure{}, total: len(runs)}
 	for _, r := range runs {
-		switch o, err := s.store.load(r.key); {
+		switch o, err := s.store.Load(r.key); {
 		case err != nil:
 			return found, err
-		case o.done():
+		case o.Done():
 			found.done = append(found.done, finished{r, o})
 		case o.Failure != "":
 			found.failed = append(found.failed, failure{s.describe(r), o.Failure})
@@ -92,18 +87,19 @@ func (c collection) report(state string, lines []string) error {
 	return fmt.Errorf("%s of %s %s:\n  %s", units.Count(int64(len(lines))), units.Plural(int64(c.total), "run"), state, strings.Join(named, "\n  "))
 }
 
-func (s *session) merge(ctx context.Context) (*Summary, error) {
+func (s *session) merge(ctx context.Context) (*Result, error) {
 	found, err := s.collect(s.runs)
 	if err != nil {
 		return nil, err
 	}
 	if err := found.report("missing", found.missing); err != nil {
-		advice := "repeat their shards, or leave out --merge to do them here"
+		advice := option.Errorf("repeat their shards, or leave out %s to do them here", mergeOption)
 		if s.Slurm != nil {
-			advice = "their tasks' logs say why; the same command submits them again"
+			advice = errors.New("their tasks' logs say why; the same command submits them again")
 		}
-		return nil, errors.Join(found.failure(), err, errors.New(advice))
+		return nil, errors.Join(found.failure(), err, advice)
 	}
+	s.warn(found.done)
 	// Until a new manifest stands, none may vouch for files that are being replaced.
 	stale := s.earlierFiles()
 	if err := os.Remove(filepath.Join(s.Dir, manifestName)); err != nil && !os.IsNotExist(err) {
@@ -112,7 +108,7 @@ func (s *session) merge(ctx context.Context) (*Summary, error) {
 	tables := s.tables(found.done)
 	var files []string
 	for _, name := range slices.Sorted(maps.Keys(tables)) {
-		if err := atomicfile.Write(filepath.Join(s.Dir, name+".csv"), tables[name].Write); err != nil {
+		if err := atomicfile.Write(filepath.Join(s.Dir, name+".csv"), func(w io.Writer) error { return writeCSV(w, tables[name]) }); err != nil {
 			return nil, err
 		}
 		files = append(files, name+".csv")
@@ -130,9 +126,23 @@ func (s *session) merge(ctx context.Context) (*Summary, error) {
 		return nil, err
 	}
 	if stale = slices.DeleteFunc(stale, func(name string) bool { return slices.Contains(files, name) }); len(stale) > 0 {
-		s.Notef("left from an earlier run, and not renewed: %s", strings.Join(stale, ", "))
+		s.notef("left from an earlier run, and not renewed: %s", strings.Join(stale, ", "))
 	}
-	return &Summary{tables[tableResults], append(files, manifestName)}, errors.Join(found.failure(), undrawn)
+	result := &Result{Dir: s.Dir, Runs: tables[tableResults], Means: s.means(found.done), Files: append(files, manifestName)}
+	return result, errors.Join(found.failure(), undrawn)
+}
+
+// warn passes on the warnings of the runs, each once.
+func (s *session) warn(runs []finished) {
+	var results []replay.Result
+	for _, r := range runs {
+		if r.Result != nil {
+			results = append(results, *r.Result)
+		}
+	}
+	for _, warning := range replay.Warnings(results) {
+		s.Notify(warning)
+	}
 }
 
 // earlierFiles returns the files that the folder's manifest lists and that still exist.
@@ -162,9 +172,4 @@ func (s *session) writeManifest(found collection, files []string) error {
 		encoder.SetIndent("", "  ")
 		return encoder.Encode(m)
 	})
-}
-
-// Outputs returns the names of the files, other than charts, that a merge may write.
-func Outputs() []string {
-	return []string{tableResults + ".csv", tableWindows + ".csv", tableRanks + ".csv", manifestName}
 }

@@ -22,7 +22,7 @@ const (
 // A parser reads YAML nodes. It keeps the first fault and then reads no more,
 // so that its callers check once.
 type parser struct {
-	file  *File
+	file  *file
 	nodes int
 	err   error
 }
@@ -63,6 +63,12 @@ func (p *parser) scalar(n *yaml.Node) value {
 		p.failf(n.Line, "%q is too long", text.Shorten(n.Value, 40))
 	}
 	return value{strings.TrimSpace(n.Value), n.Line}
+}
+
+func (p *parser) boolean(n *yaml.Node) bool {
+	v := p.scalar(n)
+	p.require("switch", []string{"true", "false"}, v)
+	return v.text == "true"
 }
 
 // items returns the nodes of a list, or a lone node as a list of one.

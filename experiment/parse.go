@@ -14,13 +14,14 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/wlab/wlab/charts/results"
+	"github.com/wlab/wlab/charts"
+	"github.com/wlab/wlab/internal/filename"
 	"github.com/wlab/wlab/internal/text"
 )
 
 // parse reads a file whose relative paths start in dir.
-func parse(path, dir string, content []byte, reader Reader) (*File, error) {
-	f := &File{Version: Version, Directory: dir, Formats: []value{{text: "png"}}, path: path, text: content, reader: reader}
+func parse(path, dir string, content []byte, reader Reader) (*file, error) {
+	f := &file{Version: fileVersion, Directory: dir, Formats: []value{{text: "png"}}, path: path, text: content, reader: reader}
 	root, err := onlyDocument(content)
 	if err != nil {
 		return nil, f.errorAt(0, err)
@@ -56,8 +57,8 @@ func (p *parser) readFile(root *yaml.Node) {
 	f := p.file
 	// The version comes first, since a newer file may well have unknown keys.
 	if n, ok := p.pairs(root, 0).get("version"); ok {
-		if version := p.number(n, 1, 1<<30); version > Version {
-			p.failf(n.Line, "the file has version %d, but this wlab reads up to %d; install a newer one", version, Version)
+		if version := p.number(n, 1, 1<<30); version > fileVersion {
+			p.failf(n.Line, "the file has version %d, but this wlab reads up to %d; install a newer one", version, fileVersion)
 		}
 	}
 	defaults := grid{Seeds: []uint64{1}, line: root.Line}
@@ -70,6 +71,7 @@ func (p *parser) readFile(root *yaml.Node) {
 	known["workloads"] = func(n *yaml.Node) { f.Workloads = readMapping(p, n, p.workload) }
 	known["requests"] = into(&f.Requests, p.scalar)
 	known["formats"] = into(&f.Formats, p.list)
+	known["no_titles"] = into(&f.NoTitles, p.boolean)
 	known["grids"] = into(&grids, p.items)
 	known["charts"] = into(&charts, p.items)
 	p.readFields(root, known)
@@ -91,7 +93,7 @@ func (p *parser) readFile(root *yaml.Node) {
 }
 
 // resolve returns a path of the file as an absolute one.
-func (f *File) resolve(path string) string {
+func (f *file) resolve(path string) string {
 	if filepath.IsAbs(path) {
 		return path
 	}
@@ -160,7 +162,7 @@ func (p *parser) gridFields(g *grid) fields {
 		"topology": into(&g.Topologies, p.list), "routing": into(&g.Routings, p.list), "policy": into(&g.Policies, p.list),
 		"unit": into(&g.Units, p.list), "size": into(&g.Sizes, p.list),
 		"warmup": into(&g.Warmups, p.list), "window": into(&g.Windows, p.list),
-		"repeats": func(n *yaml.Node) { seeds(n, seedsFrom(1, int(p.number(n, 1, MostRuns)))) },
+		"repeats": func(n *yaml.Node) { seeds(n, seedsFrom(1, int(p.number(n, 1, mostRuns)))) },
 		"seeds":   func(n *yaml.Node) { seeds(n, p.seeds(n)) },
 		"vary":    func(n *yaml.Node) { g.Vary = p.variables(n, g.Vary) },
 	}
@@ -214,15 +216,20 @@ func (p *parser) chart(n *yaml.Node) chart {
 		"data": into(&c.Data, p.scalar), "kind": into(&c.Kind, p.scalar), "log": into(&c.Log, p.list),
 		"x": into(&c.X, p.scalar), "y": into(&c.Y, p.list), "by": into(&c.By, p.list), "each": into(&c.Each, p.list),
 		"where": into(&c.Where, p.lists), "baseline": into(&c.Baseline, p.lists), "relative": into(&c.Relative, p.scalar),
-		"x_label": into(&c.XLabel, p.scalar), "y_label": into(&c.YLabel, p.scalar),
+		"x_label": into(&c.XLabel, p.scalar), "y_label": into(&c.YLabel, p.scalar), "from_zero": into(&c.FromZero, p.boolean),
 		"labels": func(n *yaml.Node) { c.Labels = readMapping(p, n, p.scalar) },
 	})
 	p.require("table", []string{tableResults, tableWindows, tableRanks}, c.Data)
-	p.require("kind", results.Kinds, c.Kind)
-	p.require("relation", results.Relations, c.Relative)
-	p.require("axis", results.LogAxes, c.Log...)
+	p.fail(c.Kind.line, charts.Plot{Kind: c.Kind.text}.Check(nil))
+	if !c.Relative.IsZero() && len(c.Baseline) == 0 {
+		p.failf(c.Relative.line, "relative needs a baseline, such as baseline: {policy: lru}")
+	}
+	p.fail(c.Relative.line, charts.Plot{Relative: c.Relative.text, Baseline: conditions(c.Baseline)}.Check(nil))
+	for _, axis := range c.Log {
+		p.fail(axis.line, charts.Plot{Log: []string{axis.text}}.Check(nil))
+	}
 	if name := c.Name.text; name != "" && !chartName().MatchString(name) {
-		p.failf(c.Name.line, "%q cannot name a chart's file; try %s", name, results.FileStem(name))
+		p.failf(c.Name.line, "%q cannot name a chart's file; try %s", name, filename.Stem(name))
 	}
 	if !c.Name.IsZero() && slices.ContainsFunc(p.file.Charts, func(other chart) bool { return strings.EqualFold(other.Name.text, c.Name.text) }) {
 		p.failf(c.Name.line, "two charts are named %s", c.Name.text)

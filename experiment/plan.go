@@ -10,19 +10,21 @@ import (
 	"github.com/wlab/wlab/internal/units"
 	"github.com/wlab/wlab/plots"
 	"github.com/wlab/wlab/replay"
+	"github.com/wlab/wlab/replay/cache"
 	"github.com/wlab/wlab/replay/topology"
 )
 
-// MostRuns is the most runs that one file may ask for.
-const MostRuns = 100_000
+// mostRuns is the most runs that one file may ask for.
+const mostRuns = 100_000
 
-// A Plan is a checked file, expanded into its runs.
-type Plan struct {
-	file      *File
+// A plan is a checked file, expanded into its runs.
+type plan struct {
+	file      *file
 	variables []string // the columns that variables add
 	runs      []run    // in the order of the results
 	sources   []*source
 	formats   []plots.Format
+	own       []cache.Policy
 
 	sourceByID map[string]*source
 	checked    map[replay.Setup]bool
@@ -50,40 +52,17 @@ type task struct {
 	Ranks bool         `json:"ranks,omitempty"`
 }
 
-// The places of a grid's lists in a combination, slowest first.
-const (
-	atWorkload = iota
-	atTopology
-	atRouting
-	atPolicy
-	atUnit
-	atSize
-	atWarmup
-	atWindow
-)
-
-func (g grid) axes() [][]value {
-	axes := [][]value{g.Workloads, g.Topologies, g.Routings, g.Policies, g.Units, g.Sizes, g.Warmups, g.Windows}
-	for i, axis := range axes {
-		if len(axis) == 0 {
-			axes[i] = []value{{line: g.line}}
-		}
-	}
-	return axes
-}
-
 // expand checks all that can be checked without a trace, and lists the runs.
-func expand(f *File) (*Plan, error) {
-	p := &Plan{file: f, sourceByID: map[string]*source{}, checked: map[replay.Setup]bool{}, graphs: map[string]bool{}}
-	f.spellOutAll()
+func expand(f *file, own []cache.Policy) (*plan, error) {
+	p := &plan{file: f, own: own, sourceByID: map[string]*source{}, checked: map[replay.Setup]bool{}, graphs: map[string]bool{}}
 	if err := p.checkSize(); err != nil {
 		return nil, err
 	}
 	for _, g := range f.Grids {
-		for taken := range combinations(g.axes()) {
-			variables, _ := p.variablesOf(g, taken) // checkSize met any error
+		for t := range g.templates() {
+			variables, _ := p.variablesOf(g, t) // checkSize met any error
 			for bound := range bindings(variables) {
-				if err := p.addRuns(g, taken, bound); err != nil {
+				if err := p.addRuns(g, t, bound); err != nil {
 					return nil, err
 				}
 			}
@@ -92,47 +71,18 @@ func expand(f *File) (*Plan, error) {
 	return p, p.checkVariables()
 }
 
-// spellOutAll replaces "all" with the names that it stands for.
-func (f *File) spellOutAll() {
-	for i, g := range f.Grids {
-		f.Grids[i].Policies = spelledOut(g.Policies, replay.AllPolicies())
-		f.Grids[i].Routings = spelledOut(g.Routings, spec.Names(replay.Schemes()))
-	}
-}
-
-func spelledOut(values []value, all []string) []value {
-	at := slices.IndexFunc(values, func(v value) bool { return v.text == "all" })
-	if at < 0 {
-		return values
-	}
-	var added []value
-	for _, name := range all {
-		if !slices.Contains(texts(values), name) {
-			added = append(added, value{name, values[at].line})
-		}
-	}
-	return slices.Concat(values[:at], added, values[at+1:])
-}
-
 // checkSize counts the runs without making them.
-func (p *Plan) checkSize() error {
+func (p *plan) checkSize() error {
 	total := 0.0
 	for _, g := range p.file.Grids {
-		tooMany := func(count float64) error {
-			return p.file.errorAt(g.line, fmt.Errorf("with this grid the file asks for at least %s runs; the limit is %s",
-				units.Count(int64(min(count, 1e18))), units.Count(MostRuns)))
-		}
-		seeds := float64(len(g.Seeds))
-		if least := total + countCombinations(g.axes())*seeds; least > MostRuns {
-			return tooMany(least)
-		}
-		for taken := range combinations(g.axes()) {
-			variables, err := p.variablesOf(g, taken)
+		for t := range g.templates() {
+			variables, err := p.variablesOf(g, t)
 			if err != nil {
 				return err
 			}
-			if total += countCombinations(valuesOf(variables)) * seeds; total > MostRuns {
-				return tooMany(total)
+			if total += countCombinations(valuesOf(variables)) * float64(len(g.Seeds)); total > mostRuns {
+				return p.file.errorAt(g.line, fmt.Errorf("with this grid the file asks for at least %s runs; the limit is %s",
+					units.Count(int64(min(total, 1e18))), units.Count(mostRuns)))
 			}
 		}
 	}
@@ -140,14 +90,14 @@ func (p *Plan) checkSize() error {
 }
 
 // variablesOf returns the variables that one combination mentions.
-func (p *Plan) variablesOf(g grid, taken []value) (mapping[[]value], error) {
-	w, _ := p.file.Workloads.get(taken[atWorkload].text)
+func (p *plan) variablesOf(g grid, t template) (mapping[[]value], error) {
+	w, _ := p.file.Workloads.get(t.workload.text)
 	mentioned := map[string]bool{}
-	for _, template := range append(w.templates(), taken[atWorkload+1:]...) {
-		for _, name := range mentions(template.text) {
+	for _, written := range append(w.templates(), g.values(t)...) {
+		for _, name := range mentions(written.text) {
 			if _, ok := g.Vary.get(name); !ok {
 				err := spec.Unknown("variable", name, g.Vary.keys())
-				return nil, p.file.errorAt(template.line, fmt.Errorf("%w (variables get their values under vary; $$ is a dollar sign)", err))
+				return nil, p.file.errorAt(written.line, fmt.Errorf("%w (variables get their values under vary; $$ is a dollar sign)", err))
 			}
 			mentioned[name] = true
 		}
@@ -175,7 +125,7 @@ func (p *Plan) variablesOf(g grid, taken []value) (mapping[[]value], error) {
 }
 
 // checkVariables refuses a variable without effect, which is always a slip.
-func (p *Plan) checkVariables() error {
+func (p *plan) checkVariables() error {
 	for _, g := range p.file.Grids {
 		for _, e := range g.Vary {
 			if name := e.key.text; !slices.Contains(p.variables, name) {
@@ -187,70 +137,51 @@ func (p *Plan) checkVariables() error {
 }
 
 // addRuns adds one run for each seed.
-func (p *Plan) addRuns(g grid, taken []value, bound binding) error {
-	filled := make([]value, len(taken))
-	for i, template := range taken {
-		filled[i] = bound.fill(template)
-	}
+func (p *plan) addRuns(g grid, t template, bound binding) (err error) {
 	work := task{Ranks: g.Kind.text == kindRanks}
 	if !work.Ranks {
-		var err error
-		if work.Setup, err = p.setupOf(filled); err != nil {
+		if work.Setup, err = p.setupOf(g, t, bound); err != nil {
 			return err
 		}
 	}
-	name := taken[atWorkload].text
-	sources, err := p.sourcesOf(name, bound, g.Seeds)
+	sources, err := p.sourcesOf(t.workload.text, bound, g.Seeds)
 	if err != nil {
 		return err
 	}
 	for i, from := range sources {
 		work.Setup.Seed = g.Seeds[i]
-		p.runs = append(p.runs, run{g.Name.text, name, bound, filled[atTopology].text, from.cellFor(work)})
+		p.runs = append(p.runs, run{g.Name.text, t.workload.text, bound, bound.fill(value{text: t.Topology}).text, from.cellFor(work)})
 	}
 	return nil
 }
 
 // setupOf adds the values one at a time, so that the first to spoil the setup
 // is the one whose line is reported.
-func (p *Plan) setupOf(values []value) (replay.Setup, error) {
+func (p *plan) setupOf(g grid, t template, bound binding) (replay.Setup, error) {
 	s := replay.Setup{Size: "1"}
-	for _, at := range []int{atPolicy, atTopology, atRouting, atUnit, atSize, atWarmup, atWindow} {
-		switch text := values[at].text; at {
-		case atPolicy:
-			s.Policy = text
-		case atTopology:
-			s.Topology = p.file.resolveTopology(text)
-		case atRouting:
-			s.Routing = text
-		case atUnit:
-			s.Unit = replay.Unit(text)
-		case atSize:
-			s.Size = replay.Size(text)
-		case atWarmup:
-			s.Warmup = replay.Period(text)
-		case atWindow:
-			s.Window = replay.Period(text)
-		}
-		if p.checked[s] {
+	settings := g.settings(&s)
+	for i, written := range g.values(t) {
+		filled := bound.fill(written)
+		*settings[i].field = filled.text
+		if s.Topology = p.file.resolveTopology(s.Topology); p.checked[s] {
 			continue
 		}
 		err := p.checkGraph(s.Topology)
 		if err == nil {
-			err = s.Check()
+			err = s.Check(p.own...)
 		}
 		if errors.Is(err, replay.ErrNoSize) {
 			err = errors.New("the grid has no size; add one, such as size: [1%, 256MiB]")
 		}
 		if err != nil {
-			return s, p.file.errorAt(values[at].line, err)
+			return s, p.file.errorAt(filled.line, err)
 		}
 		p.checked[s] = true
 	}
 	return s, nil
 }
 
-func (f *File) resolveTopology(written string) string {
+func (f *file) resolveTopology(written string) string {
 	file := topology.File(written)
 	if file == "" {
 		return written
@@ -259,7 +190,7 @@ func (f *File) resolveTopology(written string) string {
 }
 
 // checkGraph reads each GraphML file once, to meet its faults before any run.
-func (p *Plan) checkGraph(written string) error {
+func (p *plan) checkGraph(written string) error {
 	file := topology.File(written)
 	if file == "" || p.graphs[file] {
 		return nil
@@ -270,7 +201,7 @@ func (p *Plan) checkGraph(written string) error {
 }
 
 // cells returns the plan's work, that on one trace together.
-func (p *Plan) cells() []*cell {
+func (p *plan) cells() []*cell {
 	var all []*cell
 	for _, from := range p.sources {
 		all = append(all, from.cells...)
@@ -279,7 +210,7 @@ func (p *Plan) cells() []*cell {
 }
 
 // describe names a run in a message.
-func (p *Plan) describe(r run) string {
+func (p *plan) describe(r run) string {
 	words := []string{r.workload}
 	for _, name := range p.variables {
 		if v, ok := r.bound[name]; ok {

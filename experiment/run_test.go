@@ -2,24 +2,25 @@ package experiment
 
 import (
 	"encoding/json"
-	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 
+	"github.com/wlab/wlab/charts"
+	"github.com/wlab/wlab/experiment/internal/store"
 	"github.com/wlab/wlab/generate"
 	"github.com/wlab/wlab/replay"
 )
 
-func runFile(t *testing.T, f *File, dir string) (*Summary, error) {
+func runFile(t *testing.T, f *file, dir string) (*Result, error) {
 	t.Helper()
-	p, err := NewPlan(t.Context(), f)
+	p, err := newPlan(f)
 	if err != nil {
 		t.Fatal(err)
 	}
-	return p.Run(t.Context(), Options{Dir: dir, Jobs: 2})
+	return p.carryOut(t.Context(), Options{Dir: dir, Jobs: 2})
 }
 
 func read(t *testing.T, parts ...string) string {
@@ -41,12 +42,12 @@ formats: svg
 `
 
 func TestRowsEqualDirectReplays(t *testing.T) {
-	summary, err := mustPlan(t, study).Run(t.Context(), Options{Dir: t.TempDir(), Jobs: 16})
-	if err != nil || len(summary.Results.Rows) != 16 {
+	summary, err := mustPlan(t, study).carryOut(t.Context(), Options{Dir: t.TempDir(), Jobs: 16})
+	if err != nil || len(summary.Runs.Rows) != 16 {
 		t.Fatal(summary, err)
 	}
-	for _, row := range summary.Results.Rows {
-		cell := func(name string) string { return row[slices.Index(summary.Results.Header, name)] }
+	for _, row := range summary.Runs.Rows {
+		cell := func(name string) string { return row[slices.Index(summary.Runs.Header, name)] }
 		seed := uint64(cell("seed")[0] - '0')
 		m, err := generate.Preset("zipf")
 		if err != nil || m.Set("objects", "300") != nil || m.Set("alpha", cell("alpha")) != nil {
@@ -67,18 +68,12 @@ func TestRowsEqualDirectReplays(t *testing.T) {
 func TestShardsCoverEveryRunOnce(t *testing.T) {
 	cells := mustPlan(t, study).cells()
 	for count := 1; count < 40; count++ {
-		for _, first := range []int{0, 1} {
-			var covered []*cell
-			for i := range count {
-				shard, err := ParseShard(fmt.Sprintf("%d/%d", first+i, count))
-				if err != nil {
-					t.Fatal(err)
-				}
-				covered = append(covered, shard.of(cells)...)
-			}
-			if len(covered) != len(cells) || slices.ContainsFunc(cells, func(c *cell) bool { return !slices.Contains(covered, c) }) {
-				t.Errorf("%d shards from %d cover %d of %d cells", count, first, len(covered), len(cells))
-			}
+		var covered []*cell
+		for i := range count {
+			covered = append(covered, Shard{i + 1, count}.of(cells)...)
+		}
+		if !slices.Equal(covered, cells) {
+			t.Errorf("%d shards cover %d of %d cells", count, len(covered), len(cells))
 		}
 	}
 }
@@ -86,33 +81,26 @@ func TestShardsCoverEveryRunOnce(t *testing.T) {
 func TestDamagedRecordsAreDoneAgain(t *testing.T) {
 	dir := t.TempDir()
 	p := mustPlan(t, study)
-	if _, err := p.Run(t.Context(), Options{Dir: dir, Jobs: 1}); err != nil {
+	if _, err := p.carryOut(t.Context(), Options{Dir: dir, Jobs: 1}); err != nil {
 		t.Fatal(err)
 	}
-	want, cells, s := read(t, dir, "results.csv"), p.cells(), storeOf(dir)
-	sound := read(t, s.runPath(cells[0].key))
+	want, cells, s := read(t, dir, "results.csv"), p.cells(), store.In(dir)
+	sound := read(t, s.RunPath(cells[0].key))
 	for i, damaged := range []string{strings.Replace(sound, `"hits":`, `"hits":1`, 1), sound, sound[:len(sound)/2], ""} {
-		if err := os.WriteFile(s.runPath(cells[i].key), []byte(damaged), 0o666); err != nil {
+		if err := os.WriteFile(s.RunPath(cells[i].key), []byte(damaged), 0o666); err != nil {
 			t.Fatal(err)
 		}
 	}
-	if _, err := p.Merge(t.Context(), Options{Dir: dir}); err == nil || !strings.Contains(err.Error(), "4 of 16 runs missing") {
+	if _, err := p.carryOut(t.Context(), Options{Mode: Merge, Dir: dir}); err == nil || !strings.Contains(err.Error(), "4 of 16 runs missing") {
 		t.Errorf("merge: %v", err)
 	}
-	if _, err := p.Run(t.Context(), Options{Dir: dir, Jobs: 1}); err != nil || read(t, dir, "results.csv") != want {
+	if _, err := p.carryOut(t.Context(), Options{Dir: dir, Jobs: 1}); err != nil || read(t, dir, "results.csv") != want {
 		t.Errorf("the results differ after repair (%v)", err)
 	}
 }
 
 func TestVersionOneFilesAreRead(t *testing.T) {
-	s := store("testdata/store-v1")
-	if o, err := s.load("sample"); err != nil || o.Result == nil || o.Result.Hits != 3 {
-		t.Errorf("got %+v, %v", o, err)
-	}
-	if _, err := s.load("newer"); err == nil || !strings.Contains(err.Error(), "version 2") {
-		t.Error(err)
-	}
-	f, err := Load("testdata/experiment-v1.yaml", nil)
+	f, err := load("testdata/experiment-v1.yaml", nil)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -130,5 +118,27 @@ func TestVersionOneFilesAreRead(t *testing.T) {
 	// 2,000 requests at 100 a second fill two windows of ten seconds, or spill into a third.
 	if rows := strings.Count(read(t, dir, "windows.csv"), "\n") - 1; rows < 2*4 || rows > 3*4 {
 		t.Errorf("%d windows for 4 runs", rows)
+	}
+}
+
+func TestCellsStayText(t *testing.T) {
+	table := &charts.Table{Header: []string{"workload", "capacity"}, Rows: [][]string{{"=cmd()", "-1.5"}, {"a,\"b\"", "007"}}}
+	var written strings.Builder
+	if err := writeCSV(&written, table); err != nil || !strings.Contains(written.String(), "'=cmd(),-1.5") {
+		t.Errorf("wrote %q, %v", &written, err)
+	}
+	if again, err := charts.ReadTable(strings.NewReader(written.String())); err != nil || !slices.EqualFunc(table.Rows, again.Rows, slices.Equal) {
+		t.Errorf("read %v, %v", again, err)
+	}
+	const want = `[{"workload":"=cmd()","capacity":-1.5},{"workload":"a,\"b\"","capacity":"007"}]`
+	if got, err := json.Marshal(Result{Runs: table}); string(got) != want {
+		t.Errorf("got %s, %v", got, err)
+	}
+}
+
+func TestErrorsNameOptions(t *testing.T) {
+	_, err := Run(t.Context(), "policies", Options{Shard: &Shard{3, 2}})
+	if err == nil || !strings.HasPrefix(err.Error(), "Options.Shard 3/2") {
+		t.Error(err)
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"path/filepath"
 
+	"github.com/wlab/wlab/experiment/internal/store"
 	"github.com/wlab/wlab/fit/model"
 	"github.com/wlab/wlab/generate"
 	"github.com/wlab/wlab/internal/units"
@@ -63,7 +64,7 @@ func (s *source) make(ctx context.Context, reader Reader, jobs int) (*traces.Tra
 
 // sourcesOf returns a workload's source for each seed. A source is checked when
 // it is first asked for.
-func (p *Plan) sourcesOf(name string, bound binding, seeds []uint64) ([]*source, error) {
+func (p *plan) sourcesOf(name string, bound binding, seeds []uint64) ([]*source, error) {
 	template, _ := p.file.Workloads.get(name)
 	w := template.filled(bound)
 	w.Requests = cmp.Or(p.file.Requests, w.Requests)
@@ -77,7 +78,7 @@ func (p *Plan) sourcesOf(name string, bound binding, seeds []uint64) ([]*source,
 		if len(r.Inputs) == 0 {
 			r.Seed = seed
 		}
-		id := digest(r)
+		id := store.Digest(r)
 		if p.sourceByID[id] == nil {
 			if len(r.Inputs) > 0 {
 				err = p.checkInput(w, r)
@@ -114,7 +115,7 @@ func (w *workload) filled(b binding) *workload {
 	return filled
 }
 
-func (p *Plan) recipeOf(w *workload) (r recipe, err error) {
+func (p *plan) recipeOf(w *workload) (r recipe, err error) {
 	r.Preset = w.Preset.text
 	if !w.Model.IsZero() {
 		r.Model = p.file.resolve(w.Model.text)
@@ -141,7 +142,7 @@ func (p *Plan) recipeOf(w *workload) (r recipe, err error) {
 	return r, p.file.errorAt(w.Scale.line, generate.Options{Scale: r.Scale}.Check())
 }
 
-func (p *Plan) modelOf(w *workload) (m *model.Model, err error) {
+func (p *plan) modelOf(w *workload) (m *model.Model, err error) {
 	if w.Model.IsZero() {
 		m, err = generate.Preset(w.Preset.text)
 	} else {

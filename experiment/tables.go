@@ -1,11 +1,14 @@
 package experiment
 
 import (
+	"encoding/csv"
+	"io"
 	"slices"
 	"strconv"
-	"time"
 
-	"github.com/wlab/wlab/charts/results"
+	"github.com/wlab/wlab/charts"
+	"github.com/wlab/wlab/experiment/internal/store"
+	"github.com/wlab/wlab/internal/text"
 	"github.com/wlab/wlab/replay"
 )
 
@@ -21,13 +24,14 @@ const measuredPrefix = "measured_"
 
 // reservedColumns returns the names that a variable cannot have.
 func reservedColumns() []string {
-	return slices.Concat(results.ReplayColumns(), []string{"grid", "workload", windowLength}, windowColumns, rankColumns)
+	replayed, _ := replay.Table([]replay.Result{{Routing: "any"}})
+	return slices.Concat(replayed, []string{"grid", "workload", windowLength}, windowColumns, rankColumns)
 }
 
 // A finished run is one with its outcome.
 type finished struct {
 	run
-	outcome
+	store.Outcome
 }
 
 func (f finished) result() replay.Result {
@@ -39,7 +43,7 @@ func (f finished) result() replay.Result {
 }
 
 // labelColumns returns the columns that say which of the file's runs a row is.
-func (p *Plan) labelColumns() []string {
+func (p *plan) labelColumns() []string {
 	if slices.ContainsFunc(p.file.Grids, func(g grid) bool { return !g.Name.IsZero() }) {
 		return append([]string{"grid", "workload"}, p.variables...)
 	}
@@ -65,9 +69,9 @@ func (r run) labels(columns []string) []string {
 
 // tables returns the tables of the runs by name. Only that of results is there
 // when it has no rows.
-func (p *Plan) tables(runs []finished) map[string]*results.Table {
-	tables := map[string]*results.Table{tableResults: p.resultsTable(runs)}
-	for name, t := range map[string]*results.Table{tableWindows: p.windowsTable(runs), tableRanks: p.ranksTable(runs)} {
+func (p *plan) tables(runs []finished) map[string]*charts.Table {
+	tables := map[string]*charts.Table{tableResults: p.resultsTable(runs)}
+	for name, t := range map[string]*charts.Table{tableWindows: p.windowsTable(runs), tableRanks: p.ranksTable(runs)} {
 		if len(t.Rows) > 0 {
 			tables[name] = t
 		}
@@ -75,7 +79,7 @@ func (p *Plan) tables(runs []finished) map[string]*results.Table {
 	return tables
 }
 
-func (p *Plan) resultsTable(runs []finished) *results.Table {
+func (p *plan) resultsTable(runs []finished) *charts.Table {
 	columns := p.labelColumns()
 	var labels [][]string
 	var all []replay.Result
@@ -84,11 +88,11 @@ func (p *Plan) resultsTable(runs []finished) *results.Table {
 			labels, all = append(labels, r.labels(columns)), append(all, r.result())
 		}
 	}
-	return labelled(columns, labels, all)
+	header, rows := replay.Table(all)
+	return labelled(columns, labels, header, rows)
 }
 
-func labelled(columns []string, labels [][]string, all []replay.Result) *results.Table {
-	header, rows := replay.Table(all)
+func labelled(columns []string, labels [][]string, header []string, rows [][]string) *charts.Table {
 	for i := range rows {
 		rows[i] = append(labels[i], rows[i]...)
 	}
@@ -97,50 +101,38 @@ func labelled(columns []string, labels [][]string, all []replay.Result) *results
 			header[i] = measuredPrefix + name
 		}
 	}
-	return &results.Table{Header: append(columns, header...), Rows: rows}
+	return &charts.Table{Header: append(columns, header...), Rows: rows}
 }
 
-func (p *Plan) windowsTable(runs []finished) *results.Table {
+func (p *plan) windowsTable(runs []finished) *charts.Table {
 	columns := append(p.labelColumns(), windowLength)
-	var labels, positions [][]string
+	var labels [][]string
+	var times []string
 	var all []replay.Result
 	for _, r := range runs {
-		if r.Result == nil {
+		if r.Result == nil || len(r.Result.Windows) == 0 {
 			continue
 		}
-		whole := r.result()
-		for _, window := range whole.Windows {
-			part := whole
-			part.Counts, part.Measures = window.Counts, nil
-			position := []string{strconv.FormatInt(window.First, 10), "", ""}
+		all = append(all, r.result())
+		for _, window := range r.Result.Windows {
+			var seconds string
 			if !window.Start.IsZero() {
-				position[1] = formatFloat(float64(window.Start.UnixMicro()-whole.Windows[0].Start.UnixMicro()) / 1e6)
-				position[2] = window.Start.Format(time.RFC3339Nano)
+				seconds = formatFloat(float64(window.Start.UnixMicro()-r.Result.Windows[0].Start.UnixMicro()) / 1e6)
 			}
-			labels, positions, all = append(labels, r.labels(columns)), append(positions, position), append(all, part)
+			labels, times = append(labels, r.labels(columns)), append(times, seconds)
 		}
 	}
-	t := labelled(columns, labels, all)
-	// A window has counts only: the path's sums are those of the whole run.
-	for _, name := range []string{"hops", "round_trip_ms"} {
-		if at := slices.Index(t.Header, name); at >= 0 {
-			t.Header = slices.Delete(t.Header, at, at+1)
-			for i := range t.Rows {
-				t.Rows[i] = slices.Delete(t.Rows[i], at, at+1)
-			}
-		}
+	header, rows := replay.WindowTable(all)
+	at := slices.Index(header, "start")
+	for i := range rows {
+		rows[i] = slices.Insert(rows[i], at, times[i])
 	}
-	at := slices.Index(t.Header, "requests")
-	t.Header = slices.Insert(t.Header, at, windowColumns...)
-	for i := range t.Rows {
-		t.Rows[i] = slices.Insert(t.Rows[i], at, positions[i]...)
-	}
-	return t
+	return labelled(columns, labels, slices.Insert(header, at, "time"), rows)
 }
 
-func (p *Plan) ranksTable(runs []finished) *results.Table {
+func (p *plan) ranksTable(runs []finished) *charts.Table {
 	columns := p.labelColumns()
-	t := &results.Table{Header: slices.Concat(columns, rankColumns)}
+	t := &charts.Table{Header: slices.Concat(columns, rankColumns)}
 	for _, r := range runs {
 		ranked := r.Ranking
 		if ranked == nil {
@@ -156,14 +148,22 @@ func (p *Plan) ranksTable(runs []finished) *results.Table {
 
 func formatFloat(x float64) string { return strconv.FormatFloat(x, 'f', -1, 64) }
 
-// Runs lists the runs, or those of a shard, as the file writes them.
-func (p *Plan) Runs(shard *Shard) *results.Table {
-	runs := p.runs
-	if shard != nil {
-		runs = p.runsOf(shard.of(p.cells()))
+func writeCSV(w io.Writer, t *charts.Table) error {
+	guarded := make([][]string, 0, len(t.Rows)+1)
+	for _, row := range slices.Concat([][]string{t.Header}, t.Rows) {
+		cells := make([]string, len(row))
+		for i, cell := range row {
+			cells[i] = text.GuardCell(cell)
+		}
+		guarded = append(guarded, cells)
 	}
+	return csv.NewWriter(w).WriteAll(guarded)
+}
+
+// list returns the runs as the file writes them.
+func (p *plan) list(runs []run) *charts.Table {
 	columns := p.labelColumns()
-	t := &results.Table{Header: slices.Concat(columns, []string{"policy", "topology", "routing", "unit", "size", "warmup", windowLength, "seed"})}
+	t := &charts.Table{Header: slices.Concat(columns, []string{"policy", "topology", "routing", "unit", "size", "warmup", windowLength, "seed"})}
 	for _, r := range runs {
 		s := r.Setup
 		if r.Ranks {

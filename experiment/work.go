@@ -7,6 +7,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/wlab/wlab/experiment/internal/store"
 	"github.com/wlab/wlab/internal/filelock"
 	"github.com/wlab/wlab/internal/memory"
 	"github.com/wlab/wlab/replay"
@@ -45,7 +46,7 @@ func (s *session) work(ctx context.Context, cells []*cell) error {
 	}
 	var mutex sync.Mutex
 	var done int64
-	w := worker{s, replay.Options{Jobs: (s.Jobs + width - 1) / width, Memory: max(1, budget/int64(width))}, func(steps int64) {
+	w := worker{s, replay.Options{Jobs: (s.Jobs + width - 1) / width, Memory: max(1, budget/int64(width)), Policies: s.own}, func(steps int64) {
 		mutex.Lock()
 		defer mutex.Unlock()
 		done += steps
@@ -72,7 +73,7 @@ func (w worker) do(ctx context.Context, cells []*cell) error {
 	for _, c := range cells {
 		if !c.Ranks {
 			replays = append(replays, c)
-		} else if err := w.store.save(c.key, outcome{Ranking: rankingOf(trace)}); err != nil {
+		} else if err := w.store.Save(c.key, store.Outcome{Ranking: store.RankingOf(trace)}); err != nil {
 			return err
 		}
 	}
@@ -85,7 +86,7 @@ func (w worker) failAll(ctx context.Context, cells []*cell, cause error) error {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		if err := w.store.save(c.key, outcome{Failure: cause.Error()}); err != nil {
+		if err := w.store.Save(c.key, store.Outcome{Failure: cause.Error()}); err != nil {
 			return err
 		}
 		w.advance(stepsPerCell)
@@ -109,7 +110,7 @@ func (w worker) replay(ctx context.Context, trace *traces.Trace, cells []*cell) 
 	options := w.options
 	options.Progress = func(done, total int64) { show(int64(float64(done) / float64(max(total, 1)) * float64(steps))) }
 	options.Finished = func(i int, result replay.Result) {
-		if err := w.store.save(cells[i].key, w.outcomeOf(cells[i], result)); err != nil {
+		if err := w.store.Save(cells[i].key, w.outcomeOf(cells[i], result)); err != nil {
 			stop(err)
 		}
 	}
@@ -124,27 +125,27 @@ func (w worker) replay(ctx context.Context, trace *traces.Trace, cells []*cell) 
 	return nil
 }
 
-func (w worker) outcomeOf(c *cell, result replay.Result) outcome {
+func (w worker) outcomeOf(c *cell, result replay.Result) store.Outcome {
 	if file := topology.File(c.Setup.Topology); file != "" && result.Err == nil {
 		result.Topology, result.Err = "", w.inputs.unchanged(file) // each run names the file in its own way
 	}
 	if result.Err != nil {
-		return outcome{Failure: result.Err.Error()}
+		return store.Outcome{Failure: result.Err.Error()}
 	}
-	return outcome{Result: &result}
+	return store.Outcome{Result: &result}
 }
 
 // trace returns a source's trace. One that was slow to read, or that other
 // shards need too, is made by the first process to want it and then kept.
 func (w worker) trace(ctx context.Context, from *source) (*traces.Trace, error) {
-	path := w.store.tracePath(from.key)
+	path := w.store.TracePath(from.key)
 	if kept, err := traces.Open(path); err == nil {
 		return kept, nil
 	}
 	if !w.shared && from.model != nil || from.isTraceFile() {
 		return w.make(ctx, from)
 	}
-	release, err := filelock.Acquire(ctx, w.store.lockPath(from.key), filelock.Exclusive, nil)
+	release, err := filelock.Acquire(ctx, w.store.LockPath(from.key), filelock.Exclusive, nil)
 	if err != nil {
 		return nil, err
 	}
@@ -157,14 +158,14 @@ func (w worker) trace(ctx context.Context, from *source) (*traces.Trace, error) 
 		return nil, err
 	}
 	if err := made.Save(ctx, path); err != nil && ctx.Err() == nil {
-		w.Notef("%s will have to be prepared again next time: %v", from.name, err)
+		w.notef("%s will have to be prepared again next time: %v", from.name, err)
 	}
 	return made, nil
 }
 
 func (w worker) make(ctx context.Context, from *source) (*traces.Trace, error) {
 	if from.model == nil {
-		w.Notef("reading the workload %s", from.name)
+		w.notef("reading the workload %s", from.name)
 	}
 	made, err := from.make(ctx, w.file.reader, w.options.Jobs)
 	if err != nil {

@@ -109,3 +109,15 @@ func (h Heatmap) Encode(w io.Writer, format Format) error { return encode(w, for
 
 // Save writes the heatmap in the format that the path's extension names.
 func (h Heatmap) Save(path string) error { return save(path, h) }
+
+// Untitled returns the chart without its title and subtitle.
+func (c Chart) Untitled() Drawing {
+	c.Title, c.Subtitle = "", ""
+	return c
+}
+
+// Untitled returns the heatmap without its title and subtitle.
+func (h Heatmap) Untitled() Drawing {
+	h.Title, h.Subtitle = "", ""
+	return h
+}

@@ -21,7 +21,10 @@ type Grid struct {
 	// Parameters go to every policy that does not have them already.
 	Parameters                     []Parameter
 	Units, Sizes, Warmups, Windows []string
-	Base                           Setup
+	// DefaultSizes stand in for empty Sizes, except on a topology where no run
+	// needs a size, as on one that gives its own capacities.
+	DefaultSizes []string
+	Base         Setup
 }
 
 // A Parameter gives a policy's parameter, such as "ttl", each of some values.
@@ -30,7 +33,8 @@ type Parameter struct {
 	Values []string
 }
 
-// All yields the combinations, unchecked, with the first list changing slowest.
+// All yields the combinations, unchecked and without DefaultSizes, with the
+// first list changing slowest.
 func (g Grid) All() iter.Seq[Setup] {
 	return func(yield func(Setup) bool) {
 		for s := range g.combinations() {
@@ -46,6 +50,33 @@ func (g Grid) All() iter.Seq[Setup] {
 // leftOut says why it is missing. Policies of the caller's own are accepted by
 // name, as in [Options].
 func (g Grid) Setups(own ...cache.Policy) (setups []Setup, leftOut []error, err error) {
+	for _, part := range g.sized(own) {
+		more, missing, err := part.checked(own)
+		if err != nil {
+			return nil, nil, err
+		}
+		setups, leftOut = append(setups, more...), append(leftOut, missing...)
+	}
+	return setups, leftOut, nil
+}
+
+// sized returns a grid for each topology, with the default sizes where they are needed.
+func (g Grid) sized(own []cache.Policy) (parts []Grid) {
+	if len(g.Sizes) > 0 || len(g.DefaultSizes) == 0 {
+		return []Grid{g}
+	}
+	for topology := range (Grid{Topologies: g.Topologies, Base: g.Base}).combinations() {
+		part := g
+		part.Topologies, part.Base = nil, topology
+		if _, _, err := part.checked(own); errors.Is(err, ErrNoSize) {
+			part.Sizes = g.DefaultSizes
+		}
+		parts = append(parts, part)
+	}
+	return parts
+}
+
+func (g Grid) checked(own []cache.Policy) (setups []Setup, leftOut []error, err error) {
 	var firstFault error
 	reported := map[Setup]bool{}
 	for s, optional := range g.combinations() {

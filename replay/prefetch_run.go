@@ -15,7 +15,7 @@ var prefetchRows = []spec.Row[designer]{
 	{
 		Entry: catalog.Entry{
 			Name: "lbf", Summary: "Prefetches, once a window, by frequency and its trend (life-cycle based frequency; Kim et al.)",
-			Params: []catalog.Param{prefetch.WindowParam, prefetch.SmoothingParam},
+			Params: []catalog.Param{prefetch.WindowParam, prefetch.SmoothingParam}, Measures: prefetchMeasures,
 		},
 		Value: func(args *spec.Args) (design, error) { return prefetchDesign(args, args.Float("sf", 0, 1)) },
 	},
@@ -23,11 +23,17 @@ var prefetchRows = []spec.Row[designer]{
 		Entry: catalog.Entry{
 			Name: "prefetch-frequency", Aliases: []string{"frequency"},
 			Summary: "Prefetches, once a window, what the last window requested most; the baseline of lbf",
-			Params:  []catalog.Param{prefetch.WindowParam},
+			Params:  []catalog.Param{prefetch.WindowParam}, Measures: prefetchMeasures,
 		},
 		Value: func(args *spec.Args) (design, error) { return prefetchDesign(args, 0) },
 	},
 }
+
+var prefetchMeasures = append([]catalog.Measure{
+	{Name: "prefetches", Title: "Objects prefetched", Unit: catalog.Count, Better: catalog.Lower},
+	{Name: "prefetch_bytes", Title: "Prefetched", Unit: catalog.Volume, Better: catalog.Lower},
+	{Name: "prefetch_fill_ratio", Title: "Share of the cache in use", Unit: catalog.Share},
+}, periods.Measures("prefetch_window", "Window")...)
 
 func prefetchDesign(args *spec.Args, smoothing float64) (design, error) {
 	settings := prefetch.Settings{Window: periods.Parse(args, "window"), Smoothing: smoothing}

@@ -19,9 +19,9 @@ type Standing struct {
 	Saved float64
 	// Baseline marks the one that the others are measured against.
 	Baseline bool
-	// Offline marks a policy that knows the future. It is not Practical, and
-	// nor is any other that no real cache could follow.
-	Offline, Practical bool
+	// Offline marks a policy that knows the future, and Bound a limit that no
+	// policy passes. Neither is Practical, and nor is an infinite cache.
+	Offline, Bound, Practical bool
 }
 
 // Rank returns the policies or schemes of one trace's results, the one that
@@ -56,8 +56,19 @@ func Rank(results []Result, cost func(Result) float64) []Standing {
 func newStanding(name, policy string) Standing {
 	bare, _, _ := strings.Cut(policy, ":")
 	parsed, err := cache.Parse(bare)
-	offline := err == nil && parsed.Offline()
-	return Standing{Name: name, Offline: offline, Practical: !offline && bare != "infinite"}
+	offline, bound := err == nil && parsed.Offline(), bare == boundName
+	return Standing{Name: name, Offline: offline, Bound: bound, Practical: !offline && !bound && bare != "infinite"}
+}
+
+// String returns the name, marked if it is offline or a bound.
+func (s Standing) String() string {
+	switch {
+	case s.Bound:
+		return s.Name + " (bound)"
+	case s.Offline:
+		return s.Name + " (offline)"
+	}
+	return s.Name
 }
 
 func meanSaving(results, baseline []Result, cost func(Result) float64) float64 {

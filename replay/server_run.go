@@ -20,9 +20,24 @@ var serverRows = []spec.Row[designer]{{
 			{Name: "prefetch", Default: "lbf", Help: "what fills the control node's cache: lbf, frequency or none"},
 			prefetch.WindowParam, prefetch.SmoothingParam,
 		}, disks.Params),
+		Measures: slices.Concat(serverMeasures, prefetchMeasures),
 	},
 	Value: serverDesign,
 }}
+
+var serverMeasures = []catalog.Measure{
+	{Name: "cache_miss_ratio", Title: "Miss ratio of the cache", Unit: catalog.Share, Better: catalog.Lower},
+	{Name: "concurrent_users", Title: "Concurrent users", Unit: catalog.Number, Better: catalog.Higher},
+	{Name: "concurrent_users_with_overhead", Title: "Concurrent users, prefetching charged", Unit: catalog.Number, Better: catalog.Higher},
+	{Name: "peak_users", Title: "Most users at once", Unit: catalog.Count},
+	{Name: "blocked", Title: "Blocked requests", Unit: catalog.Count, Better: catalog.Lower},
+	{Name: "blocked_ratio", Title: "Share of requests blocked", Unit: catalog.Share, Better: catalog.Lower},
+	{Name: "deadline_failures", Title: "Late blocks", Unit: catalog.Count, Better: catalog.Lower},
+	{Name: "deadline_failure_ratio", Title: "Share of blocks late", Unit: catalog.Share, Better: catalog.Lower},
+	{Name: "failed_requests", Title: "Requests with a late block", Unit: catalog.Count, Better: catalog.Lower},
+	{Name: "replica_bytes", Title: "Size of the replicas", Unit: catalog.Bytes},
+	{Name: "disk_#_failure_ratio", Title: "Late reads of disk #", Unit: catalog.Share, Better: catalog.Lower},
+}
 
 func serverDesign(args *spec.Args) (design, error) {
 	ranking := args.Choice("prefetch", "lbf", "frequency", "none")

@@ -34,6 +34,10 @@ func addPlotsFlag(fs *pflag.FlagSet, dir *string) {
 	fs.StringVar(dir, "plots", "", "draw charts into `DIR`")
 }
 
+func addNoTitleFlag(fs *pflag.FlagSet, noTitle *bool) {
+	fs.BoolVar(noTitle, "no-title", false, "draw charts without title and subtitle")
+}
+
 // addOutputFlag declares -o. What *path holds is the default.
 func addOutputFlag(fs *pflag.FlagSet, path *string, what string) {
 	fs.StringVarP(path, "output", "o", *path, "write "+what)

@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/wlab/wlab/charts/results"
+	"github.com/wlab/wlab/charts"
 	"github.com/wlab/wlab/internal/text"
 	"github.com/wlab/wlab/plots"
 )
@@ -41,14 +41,17 @@ Runs that differ only in their seed become a mean with a 95% confidence interval
 		fs.StringVar(&f.plot.Title, "title", "", "the chart's title, as `TEXT`")
 		fs.StringVar(&f.plot.XLabel, "x-label", "", "the x axis's label, as `TEXT`")
 		fs.StringVar(&f.plot.YLabel, "y-label", "", "the y axis's label, as `TEXT`")
+		fs.BoolVar(&f.plot.FromZero, "from-zero", false, "have the y axis include zero")
+		addNoTitleFlag(fs, &f.noTitle)
 		return f.run
 	},
 }
 
 type plotFlags struct {
-	plot            results.Plot
+	plot            charts.Plot
 	output          string
 	where, baseline []string
+	noTitle         bool
 }
 
 func (f *plotFlags) run(ctx context.Context, app *app, args []string) error {
@@ -59,7 +62,7 @@ func (f *plotFlags) run(ctx context.Context, app *app, args []string) error {
 	if info, err := os.Stat(path); err == nil && info.IsDir() {
 		path = filepath.Join(path, resultsFile)
 	}
-	t, err := decodeInput(ctx, path, results.Read)
+	t, err := decodeInput(ctx, path, charts.ReadTable)
 	if err != nil {
 		return err
 	}
@@ -82,6 +85,9 @@ func (f *plotFlags) run(ctx context.Context, app *app, args []string) error {
 	for i, figure := range figures {
 		if err := ctx.Err(); err != nil {
 			return err
+		}
+		if f.noTitle {
+			figure = figure.Untitled()
 		}
 		if err := figure.Save(files[i]); err != nil {
 			return err
@@ -111,14 +117,14 @@ func (f *plotFlags) check(args []string) (err error) {
 	return err
 }
 
-func parseConditions(flag string, written []string) ([]results.Condition, error) {
-	var conditions []results.Condition
+func parseConditions(flag string, written []string) ([]charts.Condition, error) {
+	var conditions []charts.Condition
 	for _, s := range written {
 		column, values, ok := strings.Cut(s, "=")
 		if !ok {
 			return nil, fmt.Errorf("%s %q: write it as COLUMN=VALUE, such as policy=lru", flag, s)
 		}
-		conditions = append(conditions, results.Condition{Column: column, Values: strings.Split(values, ",")})
+		conditions = append(conditions, charts.Condition{Column: column, Values: strings.Split(values, ",")})
 	}
 	return conditions, nil
 }

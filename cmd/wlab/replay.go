@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"path/filepath"
 	"slices"
@@ -35,7 +34,7 @@ lru-k:k=2. See "wlab list policies", "wlab list routing" and "wlab list topologi
 		"wlab replay access.log --routing all --size 1%,5% -o out",
 	},
 	define: func(fs *pflag.FlagSet) action {
-		grid := addGridFlags(fs)
+		flags := addGridFlags(fs)
 		var out replayOutput
 		var memory string
 		addOutputFlag(fs, &out.dir, "results.csv and charts into `DIR`")
@@ -48,11 +47,11 @@ lru-k:k=2. See "wlab list policies", "wlab list routing" and "wlab list topologi
 			if options.Memory, err = parseMemory(memory); err != nil {
 				return err
 			}
-			setups, err := grid.setups(app)
+			grid, err := flags.grid(app)
 			if err != nil {
 				return err
 			}
-			inputs := append(graphFiles(setups), args...)
+			inputs := append(gridFiles(grid), args...)
 			if err := cmp.Or(guardFolder(inputs, out.dir, resultsFile, windowsFile), guardFolder(inputs, out.plots)); err != nil {
 				return err
 			}
@@ -61,9 +60,13 @@ lru-k:k=2. See "wlab list policies", "wlab list routing" and "wlab list topologi
 				return err
 			}
 			defer t.Close()
-			warnOfMissingSizes(app, t, grid.base.Unit == replay.Bytes)
+			warnOfMissingSizes(app, t, grid.Base.Unit == replay.Bytes)
 			options.Progress = app.progress("replaying")
-			return replayAndReport(ctx, app, t, setups, options, out)
+			results, err := grid.Run(ctx, t, options)
+			if len(results) == 0 {
+				return err
+			}
+			return errors.Join(out.report(ctx, app, results), err)
 		}
 	},
 }
@@ -76,17 +79,12 @@ const (
 // replayOutput holds the folders of -o and --plots. Charts go to the first unless the second is given.
 type replayOutput struct{ dir, plots string }
 
-// replayAndReport prints and saves the runs that succeed, then fails if any did not.
-func replayAndReport(ctx context.Context, app *app, t *traces.Trace, setups []replay.Setup, o replay.Options, out replayOutput) error {
-	all, err := replay.Run(ctx, t, setups, o)
-	if all == nil {
-		return err
-	}
-	results := distinctResults(all)
-	if len(results) == 0 {
-		return describeFailures(setups, all)
-	}
+// report saves and prints the results.
+func (out replayOutput) report(ctx context.Context, app *app, results []replay.Result) (err error) {
 	warnOfEmptyCaches(app, results)
+	for _, warning := range replay.Warnings(results) {
+		app.warnf("%s", warning)
+	}
 	// Files come first: a reader that closes the pipe, as head does, ends the program.
 	saveErr := out.save(ctx, app, results)
 	if app.json {
@@ -94,52 +92,7 @@ func replayAndReport(ctx context.Context, app *app, t *traces.Trace, setups []re
 	} else if err = writeResults(app.stdout, results); err == nil && out.dir == "" {
 		err = writeWindows(app.stdout, results)
 	}
-	return errors.Join(saveErr, err, describeFailures(setups, all))
-}
-
-// distinctResults drops failures and repeats, which come from aliases and from
-// schemes that bring their own policy.
-func distinctResults(all []replay.Result) []replay.Result {
-	type identity struct {
-		policy, topology, routing string
-		size                      replay.Size
-	}
-	var results []replay.Result
-	seen := map[identity]bool{}
-	for _, r := range all {
-		if id := (identity{r.Policy, r.Topology, r.Routing, r.Size}); r.Err == nil && !seen[id] {
-			results, seen[id] = append(results, r), true
-		}
-	}
-	return results
-}
-
-// describeFailures gives each cause once, with the first run that it stopped.
-func describeFailures(setups []replay.Setup, results []replay.Result) error {
-	var kinds []string
-	stopped, causes := map[string][]replay.Setup{}, map[string]string{}
-	for i, r := range results {
-		if r.Err != nil {
-			// One cause may stop many policies, and name each.
-			kind := strings.TrimPrefix(r.Err.Error(), setups[i].Policy+" ")
-			if stopped[kind] == nil {
-				kinds, causes[kind] = append(kinds, kind), r.Err.Error()
-			}
-			stopped[kind] = append(stopped[kind], setups[i])
-		}
-	}
-	var failures []error
-	for _, kind := range kinds {
-		switch runs, cause := stopped[kind], causes[kind]; len(runs) {
-		case len(setups):
-			failures = append(failures, errors.New(cause))
-		case 1:
-			failures = append(failures, fmt.Errorf("%s failed: %s", runs[0], cause))
-		default:
-			failures = append(failures, fmt.Errorf("%s and %s failed: %s", runs[0], units.Plural(int64(len(runs)-1), "other run"), cause))
-		}
-	}
-	return errors.Join(failures...)
+	return errors.Join(saveErr, err)
 }
 
 func warnOfMissingSizes(app *app, t *traces.Trace, bytesWanted bool) {

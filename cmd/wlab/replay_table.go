@@ -9,7 +9,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/wlab/wlab/charts"
+	"github.com/wlab/wlab/catalog"
 	"github.com/wlab/wlab/internal/table"
 	"github.com/wlab/wlab/internal/text"
 	"github.com/wlab/wlab/internal/units"
@@ -31,22 +31,38 @@ func inBytes(format func(r replay.Result) string) func(replay.Result) string {
 	}
 }
 
-func measureColumn(header, name string, format func(float64) string) resultColumn {
+// measureColumn shows a measure in the unit that it is declared with.
+func measureColumn(header, name string) resultColumn {
+	declared, _ := replay.Column(name)
 	return resultColumn{header, func(r replay.Result) string {
-		if value, ok := r.Measure(name); ok && !math.IsNaN(value) {
-			return format(value)
+		switch value, ok := r.Measure(name); {
+		case !ok || math.IsNaN(value):
+			return ""
+		case declared.Unit == catalog.Share:
+			return finePercent(value)
+		case declared.Unit == catalog.Bytes, declared.Unit == catalog.Volume:
+			return formatCapacity(int64(value), declared.Unit == catalog.Volume && r.Unit == replay.Objects)
+		case declared.Unit == catalog.Number && value < 100:
+			return twoDecimals(value)
+		default:
+			return units.Figures(value)
 		}
-		return ""
 	}}
 }
 
-func unlessZero(format func(float64) string) func(float64) string {
-	return func(x float64) string {
-		if x == 0 {
+func schemeColumn(name string) resultColumn {
+	return measureColumn(strings.ReplaceAll(name, "_", " "), name)
+}
+
+// rareColumn is a measureColumn that leaves out zeros.
+func rareColumn(header, name string) resultColumn {
+	column := measureColumn(header, name)
+	return resultColumn{header, func(r replay.Result) string {
+		if value, _ := r.Measure(name); value == 0 {
 			return ""
 		}
-		return format(x)
-	}
+		return column.cell(r)
+	}}
 }
 
 // finePercent keeps two decimals, since good policies differ by little.
@@ -80,20 +96,20 @@ var (
 		{"written", func(r replay.Result) string { return formatCapacity(r.WrittenBytes, r.Unit == replay.Objects) }},
 	}
 	networkColumns = []resultColumn{
-		hitRatioColumn, measureColumn("local", "local_hit_ratio", finePercent), byteHitColumn, originColumn,
-		measureColumn("hops", "mean_hops", twoDecimals),
-		measureColumn("mean ms", "response_ms", units.Figures),
-		measureColumn("p95 ms", "response_p95_ms", units.Figures),
-		measureColumn("messages", "messages_per_request", unlessZero(twoDecimals)),
-		measureColumn("blocked", "blocked_ratio", unlessZero(finePercent)),
-		measureColumn("imbalance", "load_imbalance", twoDecimals),
+		hitRatioColumn, measureColumn("local", "local_hit_ratio"), byteHitColumn, originColumn,
+		measureColumn("hops", "mean_hops"),
+		measureColumn("mean ms", "response_ms"),
+		measureColumn("p95 ms", "response_p95_ms"),
+		rareColumn("messages", "messages_per_request"),
+		rareColumn("blocked", "blocked_ratio"),
+		measureColumn("imbalance", "load_imbalance"),
 	}
 )
 
 // writeResults prints one row a run, with the runs of one size together.
 func writeResults(w io.Writer, results []replay.Result) error {
 	results = slices.SortedStableFunc(slices.Values(results), func(a, b replay.Result) int { return cmp.Compare(a.Capacity, b.Capacity) })
-	names, shared := charts.RunNames(results)
+	names, shared := replay.Names(results)
 	columns := []resultColumn{shareColumn, capacityColumn}
 	if results[0].Routing != "" {
 		fmt.Fprintf(w, "%s\n\n", text.Printable(strings.TrimSuffix(units.Plural(results[0].Requests, "request")+", "+shared, ", ")))
@@ -121,25 +137,17 @@ func writeResults(w io.Writer, results []replay.Result) error {
 }
 
 func writeRuns(w io.Writer, kind string, names []string, results []replay.Result, columns []resultColumn) error {
-	rows := make([][]string, len(results))
+	header, rows := []string{kind}, make([][]string, len(results))
 	for i, name := range names {
 		rows[i] = []string{name}
 	}
-	header := []string{kind}
 	for _, column := range columns {
-		if !slices.ContainsFunc(results, func(r replay.Result) bool { return column.cell(r) != "" }) {
-			continue
-		}
 		header = append(header, column.header)
 		for i, r := range results {
 			rows[i] = append(rows[i], column.cell(r))
 		}
 	}
-	out := table.New(header...)
-	for _, row := range rows {
-		out.Row(row...)
-	}
-	return out.Write(w)
+	return table.WithoutEmptyColumns(header, rows).Write(w)
 }
 
 func measureNames(results []replay.Result) []string {
@@ -152,20 +160,6 @@ func measureNames(results []replay.Result) []string {
 		}
 	}
 	return names
-}
-
-// schemeColumn shows a measure in the unit that its name ends with.
-func schemeColumn(name string) resultColumn {
-	header := strings.ReplaceAll(name, "_", " ")
-	if strings.HasSuffix(name, "_ratio") || strings.HasSuffix(name, "_share") {
-		return measureColumn(header, name, finePercent)
-	}
-	if !strings.HasSuffix(name, "_bytes") {
-		return measureColumn(header, name, units.Figures)
-	}
-	return resultColumn{header, func(r replay.Result) string {
-		return measureColumn(header, name, func(x float64) string { return formatCapacity(int64(x), r.Unit == replay.Objects) }).cell(r)
-	}}
 }
 
 // writeMeasures prints a table for each policy that has measures of its own.
@@ -199,13 +193,12 @@ func writeMeasures(w io.Writer, results []replay.Result) error {
 
 // writeWindows prints one row for each window of each run, if there are any.
 func writeWindows(w io.Writer, results []replay.Result) error {
-	runNames, _ := charts.RunNames(results)
+	runNames, _ := replay.Names(results)
 	var names []string
 	var windows []replay.Result
 	for i, r := range results {
-		for _, window := range r.Windows {
-			r.Counts, r.Windows = window.Counts, []replay.Window{window}
-			names, windows = append(names, runNames[i]), append(windows, r)
+		for window := range r.Windows {
+			names, windows = append(names, runNames[i]), append(windows, r.During(window))
 		}
 	}
 	if len(windows) == 0 {

@@ -1,18 +1,21 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/spf13/pflag"
 
+	"github.com/wlab/wlab/charts"
 	"github.com/wlab/wlab/experiment"
-	"github.com/wlab/wlab/fit/model"
 	"github.com/wlab/wlab/internal/spec"
+	"github.com/wlab/wlab/internal/table"
 	"github.com/wlab/wlab/internal/text"
 	"github.com/wlab/wlab/internal/units"
 )
@@ -34,17 +37,18 @@ command resumes after an interruption, and after an edit does only the new runs.
 	},
 	define: func(fs *pflag.FlagSet) action {
 		f := &runFlags{set: fs}
-		addOutputFlag(fs, &f.output, "results.csv, charts and manifest.json into `DIR` (default: NAME-results)")
+		addOutputFlag(fs, &f.options.Dir, "results.csv, charts and manifest.json into `DIR` (default: NAME-results)")
 		fs.BoolVar(&f.print, "print", false, "print the experiment's file and stop")
 		fs.BoolVar(&f.dryRun, "dry-run", false, "check the file, list its runs and stop")
 		fs.StringVarP(&f.requests, "requests", "n", "", "give every workload `N` requests, such as 20k for a quick trial")
-		fs.IntVar(&f.overrides.Repeats, "repeats", 0, "use `N` seeds, whatever the file says")
+		fs.IntVar(&f.options.Repeats, "repeats", 0, "use `N` seeds, whatever the file says")
 		fs.Uint64Var(&f.seed, "seed", 0, "start the seeds from `N` (default: the file's, or 1)")
-		fs.StringSliceVar(&f.overrides.Formats, "chart-formats", nil, "draw the charts in these `FORMATS`: png, svg, pdf (default: the file's, or png)")
+		fs.StringSliceVar(&f.options.Formats, "chart-formats", nil, "draw the charts in these `FORMATS`: png, svg, pdf (default: the file's, or png)")
+		addNoTitleFlag(fs, &f.options.NoTitles)
 		addMemoryFlag(fs, &f.memory)
 		fs.StringVar(&f.executor, "executor", "local", "`WHERE` to run: local or slurm")
 		fs.StringArrayVar(&f.sbatch, "sbatch", nil, "pass these `OPTIONS` on to sbatch")
-		fs.IntVar(&f.tasks, "tasks", experiment.DefaultTasks, "use at most `N` tasks in the Slurm array")
+		fs.IntVar(&f.tasks, "tasks", 100, "use at most `N` tasks in the Slurm array")
 		fs.StringVar(&f.shard, "shard", "", "do only part `I/N` of the runs, and store them for a merge")
 		fs.BoolVar(&f.merge, "merge", false, "run nothing; write the results from the stored runs, or name the missing ones")
 		return f.run
@@ -52,13 +56,13 @@ command resumes after an interruption, and after an edit does only the new runs.
 }
 
 type runFlags struct {
-	set                                       *pflag.FlagSet
-	output, requests, memory, executor, shard string
-	print, dryRun, merge                      bool
-	seed                                      uint64
-	overrides                                 experiment.Overrides
-	sbatch                                    []string
-	tasks                                     int
+	set                               *pflag.FlagSet
+	requests, memory, executor, shard string
+	print, dryRun, merge              bool
+	seed                              uint64
+	options                           experiment.Options
+	sbatch                            []string
+	tasks                             int
 }
 
 func (f *runFlags) run(ctx context.Context, app *app, args []string) error {
@@ -68,126 +72,117 @@ func (f *runFlags) run(ctx context.Context, app *app, args []string) error {
 	if args[0] == "-" {
 		return usageErrorf("an experiment is not read from standard input, since resuming and shards read it again; save it as a file")
 	}
-	options, shard, err := f.options(app, args[0])
+	o, err := f.parse(app)
 	if err != nil {
 		return usageError(err)
 	}
-	file, err := experiment.Load(args[0], flagReader{app})
-	if errors.Is(err, experiment.ErrUnknown) {
+	if o.Mode != experiment.Print && o.Mode != experiment.DryRun {
+		if err := guardFolder(nil, o.Dir); err != nil {
+			return err
+		}
+	}
+	result, err := experiment.Run(ctx, args[0], o)
+	switch {
+	case errors.Is(err, experiment.ErrUnknown), errors.Is(err, experiment.ErrOverwrite):
 		return usageError(err)
-	} else if err != nil {
+	case result == nil:
 		return err
 	}
-	if f.print {
-		return printFile(app, file)
-	}
-	file.Override(f.overrides)
-	plan, err := experiment.NewPlan(ctx, file)
-	if err != nil {
-		return err
-	}
-	if f.dryRun {
-		return printRuns(app, plan.Runs(shard))
-	}
-	if err := guardFolder(plan.Inputs(), options.Dir, experiment.Outputs()...); err != nil {
-		return err
-	}
-	if shard != nil {
-		return runShard(ctx, app, plan, *shard, options)
-	}
-	carryOut := plan.Run
-	if f.merge {
-		carryOut = plan.Merge
-	}
-	summary, err := carryOut(ctx, options)
-	if summary == nil {
-		return err
-	}
-	return errors.Join(err, printSummary(app, summary, options.Dir))
+	return errors.Join(err, printExperiment(app, result, o))
 }
 
-func (f *runFlags) options(app *app, name string) (o experiment.Options, shard *experiment.Shard, err error) {
-	o = experiment.Options{Dir: f.output, Jobs: app.jobs, Progress: app.progress("running"), Notef: app.warnf}
-	if o.Dir == "" {
-		o.Dir = strings.TrimSuffix(filepath.Base(name), filepath.Ext(name)) + "-results"
+// parse completes the options with the flags that are text.
+func (f *runFlags) parse(app *app) (o experiment.Options, err error) {
+	o, given := f.options, f.set.Changed
+	o.Jobs, o.Reader, o.Progress, o.Notify = app.jobs, flagReader{app}, app.progress("running"), func(message string) { app.warnf("%s", message) }
+	switch {
+	case f.print && slices.ContainsFunc([]string{"requests", "repeats", "seed", "chart-formats", "no-title"}, given):
+		return o, errors.New("--print shows the file as it is, so it takes no --requests, --repeats, --seed, --chart-formats or --no-title")
+	case given("repeats") && o.Repeats < 1:
+		return o, fmt.Errorf("--repeats %d: want at least 1", o.Repeats)
+	case f.tasks < 1:
+		return o, fmt.Errorf("--tasks %d: want at least 1", f.tasks)
+	case f.executor == "slurm":
+		o.Slurm = &experiment.Slurm{Tasks: f.tasks, Sbatch: strings.Join(f.sbatch, " ")}
+	case f.executor != "local":
+		return o, spec.Unknown("executor", f.executor, []string{"local", "slurm"})
+	case given("sbatch") || given("tasks"):
+		return o, errors.New("--sbatch and --tasks need --executor slurm")
+	}
+	if given("requests") {
+		if o.Requests, err = units.ParseCount(f.requests); err != nil || o.Requests == 0 {
+			return o, fmt.Errorf("--requests %q: want a number above zero, such as 20k", f.requests)
+		}
+	}
+	if given("seed") {
+		o.Seed = &f.seed
+	}
+	if given("shard") {
+		if o.Shard, err = parseShard(f.shard); err != nil {
+			return o, err
+		}
+	}
+	switch {
+	case f.print:
+		o.Mode = experiment.Print
+	case f.dryRun:
+		o.Mode = experiment.DryRun
+	case f.merge:
+		o.Mode = experiment.Merge
 	}
 	if o.Memory, err = parseMemory(f.memory); err != nil {
-		return o, nil, err
+		return o, err
 	}
-	if f.set.Changed("shard") {
-		parsed, err := experiment.ParseShard(f.shard)
-		if err != nil {
-			return o, nil, err
-		}
-		shard = &parsed
-	}
-	if shard != nil && f.merge || (shard != nil || f.merge) && f.executor == "slurm" {
-		return o, nil, errors.New("use only one of --shard, --merge and --executor slurm")
-	}
-	if err := f.readOverrides(); err != nil {
-		return o, nil, err
-	}
-	o.Slurm, err = f.slurmOptions()
-	return o, shard, err
+	return o, o.Check()
 }
 
-func (f *runFlags) readOverrides() (err error) {
-	if f.print && slices.ContainsFunc([]string{"requests", "repeats", "seed", "chart-formats"}, f.set.Changed) {
-		return errors.New("--print shows the file as it is, so it takes no --requests, --repeats, --seed or --chart-formats")
+// parseShard takes 0/n as another name for n/n, so that launchers that count
+// from 0 cover every shard too.
+func parseShard(s string) (*experiment.Shard, error) {
+	i, n, _ := strings.Cut(s, "/")
+	index, errIndex := strconv.Atoi(i)
+	count, errCount := strconv.Atoi(n)
+	if errors.Join(errIndex, errCount) != nil {
+		return nil, fmt.Errorf("--shard %q: want i/n, such as 3/8", s)
 	}
-	if f.set.Changed("requests") {
-		if f.overrides.Requests, err = units.ParseCount(f.requests); err != nil || f.overrides.Requests == 0 || f.overrides.Requests > model.MaxRequests {
-			return fmt.Errorf("--requests %q: want 1 to %s, such as 20k", f.requests, units.Count(model.MaxRequests))
-		}
-	}
-	if repeats := f.overrides.Repeats; f.set.Changed("repeats") && (repeats < 1 || repeats > experiment.MostRuns) {
-		return fmt.Errorf("--repeats %d: want 1 to %s", repeats, units.Count(experiment.MostRuns))
-	}
-	if f.set.Changed("seed") {
-		f.overrides.Seed = &f.seed
-	}
-	for _, format := range f.overrides.Formats {
-		if !slices.Contains(experiment.ChartFormats, format) {
-			return spec.Unknown("chart format", format, experiment.ChartFormats)
-		}
-	}
-	return nil
+	return &experiment.Shard{Index: cmp.Or(index, count), Count: count}, nil
 }
 
-func (f *runFlags) slurmOptions() (*experiment.SlurmOptions, error) {
+func printExperiment(app *app, r *experiment.Result, o experiment.Options) (err error) {
+	if o.Mode == experiment.Print && !app.json {
+		_, err = app.stdout.Write(r.Text)
+		return err
+	}
+	isShard := o.Shard != nil && o.Mode == experiment.Complete
+	if app.json && isShard {
+		return app.printJSON(map[string]int{"shard": o.Shard.Index, "shards": o.Shard.Count, "runs": len(r.Runs.Rows)})
+	} else if app.json {
+		return app.printJSON(r)
+	}
+	runs := units.Plural(int64(len(r.Runs.Rows)), "run")
 	switch {
-	case f.executor != "local" && f.executor != "slurm":
-		return nil, spec.Unknown("executor", f.executor, []string{"local", "slurm"})
-	case f.executor == "local" && (f.set.Changed("sbatch") || f.set.Changed("tasks")):
-		return nil, errors.New("--sbatch and --tasks need --executor slurm")
-	case f.executor == "local":
-		return nil, nil
-	case f.tasks < 1:
-		return nil, fmt.Errorf("--tasks %d: want at least 1", f.tasks)
+	case isShard:
+		_, err = fmt.Fprintf(app.stdout, "Shard %d/%d: %s stored in %s.\n", o.Shard.Index, o.Shard.Count, runs, text.Printable(r.Dir))
+	case o.Mode == experiment.DryRun:
+		err = printTable(app, r.Runs, runs)
+	default:
+		closing := "Wrote the results of " + runs + ":"
+		for _, name := range r.Files {
+			closing += "\n  " + text.Printable(filepath.Join(r.Dir, name))
+		}
+		err = printTable(app, r.Means, closing)
 	}
-	options, err := experiment.SplitSbatch(strings.Join(f.sbatch, " "))
-	if err != nil {
-		return nil, fmt.Errorf("--sbatch: %w", err)
-	}
-	return &experiment.SlurmOptions{Tasks: f.tasks, Sbatch: options}, nil
-}
-
-func printFile(app *app, file *experiment.File) error {
-	if app.json {
-		return app.printJSON(file)
-	}
-	_, err := app.stdout.Write(file.Text())
 	return err
 }
 
-func runShard(ctx context.Context, app *app, plan *experiment.Plan, shard experiment.Shard, o experiment.Options) error {
-	runs, err := plan.RunShard(ctx, shard, o)
-	if err != nil {
-		return err
+// printTable prints the columns that have a value in some row, and then the closing words.
+func printTable(app *app, t *charts.Table, closing string) error {
+	if len(t.Rows) > 0 {
+		if err := table.WithoutEmptyColumns(t.Header, t.Rows).Write(app.stdout); err != nil {
+			return err
+		}
+		closing = "\n" + closing
 	}
-	if app.json {
-		return app.printJSON(map[string]int{"shard": shard.Index, "shards": shard.Count, "runs": runs})
-	}
-	_, err = fmt.Fprintf(app.stdout, "Shard %d/%d: %s stored in %s.\n", shard.Index, shard.Count, units.Plural(int64(runs), "run"), text.Printable(o.Dir))
+	_, err := fmt.Fprintln(app.stdout, closing)
 	return err
 }

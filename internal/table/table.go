@@ -5,6 +5,7 @@ package table
 import (
 	"io"
 	"regexp"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -26,6 +27,25 @@ func New(header ...string) *Table {
 	t := &Table{headed: len(header) > 0}
 	if t.headed {
 		t.Row(header...)
+	}
+	return t
+}
+
+// WithoutEmptyColumns returns a table of the columns that have a value in some row.
+func WithoutEmptyColumns(header []string, rows [][]string) *Table {
+	var kept []int
+	for column := range header {
+		if slices.ContainsFunc(rows, func(row []string) bool { return row[column] != "" }) {
+			kept = append(kept, column)
+		}
+	}
+	t := &Table{headed: true}
+	for _, row := range append([][]string{header}, rows...) {
+		cells := make([]string, len(kept))
+		for i, column := range kept {
+			cells[i] = row[column]
+		}
+		t.Row(cells...)
 	}
 	return t
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/wlab/wlab/catalog"
 	"github.com/wlab/wlab/internal/spec"
 	"github.com/wlab/wlab/internal/units"
 	"github.com/wlab/wlab/traces"
@@ -163,6 +164,14 @@ func (c *Clock) Elapsed() int64 { return c.now - c.start }
 
 // Ticks returns the length of a period.
 func (c *Clock) Ticks() int64 { return c.length }
+
+// Measures declares the two results that [Clock.Measure] chooses between.
+func Measures(prefix, title string) []catalog.Measure {
+	return []catalog.Measure{
+		{Name: prefix + "_seconds", Title: title, Unit: catalog.Seconds},
+		{Name: prefix + "_requests", Title: title + ", in requests", Unit: catalog.Count},
+	}
+}
 
 // Measure returns the length of a period as a result, named after its unit.
 func (c *Clock) Measure(prefix string) (name string, value float64) {

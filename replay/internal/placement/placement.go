@@ -11,6 +11,7 @@
 package placement
 
 import (
+	"slices"
 	"time"
 
 	"github.com/wlab/wlab/catalog"
@@ -30,9 +31,16 @@ var (
 	baselineParam = []catalog.Param{param("peers", "true", "fetch a miss from the nearest copy, not always from the origin"), distanceParam}
 )
 
+var (
+	layerHops     = []catalog.Measure{{Name: "layer_hops", Title: "Hops, summed over layers", Unit: catalog.Number, Better: catalog.Lower}}
+	placeMeasures = append([]catalog.Measure{{Name: "static_share", Title: "Static share of the storage", Unit: catalog.Share}},
+		periods.Measures("placement_period", "Period between placements")...)
+	replicationMeasures = slices.Concat(placeMeasures, layerHops)
+)
+
 // Rows are the schemes, as --routing takes them.
 var Rows = []network.Row{
-	row("layered", nil, "Places the layers of streams greedily by hops saved, anew each period (Su et al.)", parseLayered,
+	row("layered", nil, "Places the layers of streams greedily by hops saved, anew each period (Su et al.)", parseLayered, replicationMeasures,
 		param("period", "auto", "time or requests between placements"+autoPeriod),
 		gainParam("plain"), distanceParam,
 		param("budget", "100%", "limit on the cost of all copies: a share of the cost of full servers, or a size at price 1"),
@@ -40,26 +48,26 @@ var Rows = []network.Row{
 		param("top-streams", "100%", "shortlist: place only this share of the streams, the most requested"),
 		param("top-servers", "100%", "shortlist: use only this share of the servers, the busiest"),
 		oracleParam),
-	row("stream-lru", nil, "Caches whole streams by LRU; a baseline of layered", baseline("lru", false), baselineParam...),
-	row("stream-lfu", nil, "Caches whole streams by LFU; a baseline of layered", baseline("lfu-perfect", false), baselineParam...),
+	row("stream-lru", nil, "Caches whole streams by LRU; a baseline of layered", baseline("lru", false), layerHops, baselineParam...),
+	row("stream-lfu", nil, "Caches whole streams by LFU; a baseline of layered", baseline("lfu-perfect", false), layerHops, baselineParam...),
 	row("layer-lfu", []string{"hierarchical-caching"}, "Caches each layer on its own by LFU; a baseline of layered",
-		baseline("lfu-perfect", true), baselineParam...),
+		baseline("lfu-perfect", true), layerHops, baselineParam...),
 	row("reward-penalty", []string{"r-p", "rp"}, "Splits each cache into a static and a dynamic part by quality values (Pallis et al.)",
-		parseRewardPenalty,
+		parseRewardPenalty, placeMeasures,
 		param("period", "auto", "T: time or requests between classifications"+autoPeriod),
 		param("max-static", "100%", "largest share of a cache that may be static"),
 		param("start", "greedy", "greedy loads the placement of static after the first period; empty does not")),
-	row("static", []string{"replication"}, "Places copies once, greedily by latency and load, and never caches", parseStatic,
+	row("static", []string{"replication"}, "Places copies once, greedily by latency and load, and never caches", parseStatic, replicationMeasures,
 		trainingParam, gainParam("load"), oracleParam),
-	row("caching", nil, "Caches at the local server, and fetches a miss from the nearest copy", parseCaching),
+	row("caching", nil, "Caches at the local server, and fetches a miss from the nearest copy", parseCaching, nil),
 	row("hybrid", nil, "Caching that gives room to static copies while that lowers response time (after Bakiras and Loukopoulos)",
-		parseSplit(hybridShare), trainingParam, gainParam("per-byte")),
+		parseSplit(hybridShare), placeMeasures, trainingParam, gainParam("per-byte")),
 	row("src", nil, "Caching with a static share equal to the similarity of both placements (after Stamos et al.)",
-		parseSplit(similarityShare), trainingParam, gainParam("load")),
+		parseSplit(similarityShare), placeMeasures, trainingParam, gainParam("load")),
 }
 
-func row(name string, aliases []string, summary string, parse network.Parser, params ...catalog.Param) network.Row {
-	return network.Row{Entry: catalog.Entry{Name: name, Aliases: aliases, Summary: summary, Params: params}, Value: parse}
+func row(name string, aliases []string, summary string, parse network.Parser, measures []catalog.Measure, params ...catalog.Param) network.Row {
+	return network.Row{Entry: catalog.Entry{Name: name, Aliases: aliases, Summary: summary, Params: params, Measures: measures}, Value: parse}
 }
 
 func param(name, value, help string) catalog.Param {

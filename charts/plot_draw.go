@@ -1,4 +1,4 @@
-package results
+package charts
 
 import (
 	"cmp"
@@ -7,6 +7,7 @@ import (
 
 	"github.com/montanaflynn/stats"
 
+	"github.com/wlab/wlab/catalog"
 	"github.com/wlab/wlab/plots"
 )
 
@@ -16,14 +17,14 @@ type spot struct {
 	x     float64
 }
 
-// drawing adds to palette the series that are no policy or scheme, so that they
+// drawing adds to looks the series that are no policy or scheme, so that they
 // keep their colours in the plot's other charts.
-func (v *view) drawing(palette map[string]int) plots.Drawing {
+func (v *view) drawing(looks map[string]int) plots.Drawing {
 	if v.Kind == "" && v.xs == nil {
 		v.Kind = "bars"
 	}
 	v.axis = v.spots(v.rows)
-	chart := plots.Chart{X: v.xAxis(), Y: v.yAxis(), Palette: palette}
+	chart := plots.Chart{X: v.xAxis(), Y: v.yAxis(), Palette: looks}
 	groups, repeats := v.series(), 0
 	names, keys := v.seriesNames(groups)
 	for i, rows := range groups {
@@ -33,12 +34,12 @@ func (v *view) drawing(palette map[string]int) plots.Drawing {
 				continue
 			}
 			repeats = max(repeats, most)
-			s.Name, s.Key = names[i], keys[i]
+			s.Name, s.Key, s.Dashed = names[i], keys[i], s.Dashed || isIdeal(keys[i])
 			if len(v.Y) > 1 {
 				s.Name = joinWords(s.Name, v.columnName(y))
 			}
-			if _, known := palette[s.Name]; s.Key == "" && !known {
-				palette[s.Name] = len(palette)
+			if _, known := looks[s.Name]; s.Key == "" && !known {
+				looks[s.Name] = len(looks)
 			}
 			chart.Series = append(chart.Series, s)
 		}
@@ -61,6 +62,7 @@ func (v *view) barEach(s plots.Series) []plots.Series {
 	bars := make([]plots.Series, len(s.X))
 	for i := range bars {
 		bars[i] = plots.Series{Key: v.axis[i].place, Style: plots.Bars, X: s.X[i : i+1], Y: s.Y[i : i+1], Low: s.Low[i : i+1], High: s.High[i : i+1]}
+		bars[i].Dashed = isIdeal(bars[i].Key)
 	}
 	return bars
 }
@@ -152,7 +154,7 @@ func (v *view) xAxis() plots.Axis {
 
 func (v *view) yAxis() plots.Axis {
 	q := v.yQuantity(0)
-	axis := plots.Axis{Label: q.label, Unit: q.unit}
+	axis := plots.Axis{Label: q.label, Unit: q.unit, FromZero: v.FromZero}
 	if len(v.Y) > 1 {
 		axis.Label = v.sharedLabel()
 		for y := range v.Y {
@@ -174,10 +176,13 @@ func (v *view) yQuantity(y int) quantity {
 	return q
 }
 
-// heatmap turns each series of a chart over categories into a row.
+// heatmap turns each series of a chart over categories into a row, the best first.
 func (v *view) heatmap(chart plots.Chart) plots.Heatmap {
 	mean := func(s plots.Series) float64 {
 		m, _ := stats.Mean(slices.DeleteFunc(slices.Clone(s.Y), math.IsNaN)) // every series has a value
+		if v.yQuantity(0).better == catalog.Lower && v.Relative != "reduction" {
+			return -m
+		}
 		return m
 	}
 	slices.SortStableFunc(chart.Series, func(a, b plots.Series) int { return cmp.Compare(mean(b), mean(a)) })

@@ -1,6 +1,4 @@
-// Package results reads and writes tidy tables of results, one row a run, and
-// draws any of their columns against any other. It replays nothing.
-package results
+package charts
 
 import (
 	"encoding/csv"
@@ -17,35 +15,20 @@ import (
 	"github.com/wlab/wlab/replay"
 )
 
-// A Table holds cells as text. The columns before "capacity", or before "rank",
-// are settings: they say what was run. The others say what came of it.
+// A Table holds results as text, one row a run, as [replay.Table] gives them.
+// The columns before "capacity", or before "rank", are settings: they say what
+// was run. The others say what came of it.
 type Table struct {
 	Header []string
 	Rows   [][]string
 	lines  []int // of each row in its file, if there is one
 }
 
-// Write writes the table as CSV.
-func (t *Table) Write(w io.Writer) error {
-	out := csv.NewWriter(w)
-	for _, row := range slices.Concat([][]string{t.Header}, t.Rows) {
-		guarded := make([]string, len(row))
-		for i, cell := range row {
-			guarded[i] = text.GuardCell(cell)
-		}
-		if err := out.Write(guarded); err != nil {
-			return err
-		}
-	}
-	out.Flush()
-	return out.Error()
-}
-
 // largestFile is far beyond any table of results, and stops an endless input.
 const largestFile = 1 << 30
 
-// Read reads CSV with a header.
-func Read(r io.Reader) (*Table, error) {
+// ReadTable reads CSV with a header, such as a results.csv.
+func ReadTable(r io.Reader) (*Table, error) {
 	data, err := io.ReadAll(io.LimitReader(text.Decode(r), largestFile))
 	if err != nil {
 		return nil, err

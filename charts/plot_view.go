@@ -1,4 +1,4 @@
-package results
+package charts
 
 import (
 	"fmt"
@@ -48,7 +48,7 @@ func newView(t *Table, p Plot, rows []int, values [][]float64) (*view, error) {
 		v.seeds = make([]string, len(t.Rows)) // every row at a place counts
 	case !given:
 		// A measured x, even a capacity, differs from seed to seed.
-		if _, err := t.numbers(p.X); err != nil && slices.Contains(ReplayColumns(), p.X) {
+		if _, err := t.numbers(p.X); err != nil && slices.Contains(replayColumns(), p.X) {
 			return nil, err
 		}
 		if v.xs != nil && t.has("size") {

@@ -1,4 +1,4 @@
-package results
+package charts
 
 import (
 	"errors"
@@ -7,8 +7,8 @@ import (
 	"slices"
 )
 
-// Relations are the ways to compare a value with its baseline.
-var Relations = []string{"ratio", "reduction", "difference"}
+// relations are the ways to compare a value with its baseline.
+var relations = []string{"ratio", "reduction", "difference"}
 
 func relate(relation string, value, baseline float64) float64 {
 	switch relation {

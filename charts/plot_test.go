@@ -1,8 +1,7 @@
-package results
+package charts
 
 import (
 	"bytes"
-	"encoding/json"
 	"fmt"
 	"math"
 	"strings"
@@ -17,7 +16,7 @@ import (
 
 func tableOf(t testing.TB, csv string) *Table {
 	t.Helper()
-	table, err := Read(strings.NewReader(csv))
+	table, err := ReadTable(strings.NewReader(csv))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -59,7 +58,7 @@ b,lru,1%,90,10,1`, Plot{X: "capacity", Y: []string{"hits"}}).(plots.Chart).Serie
 	}
 }
 
-const sweep = `workload,share,policy,routing,unit,size,capacity,requests,misses,delay_ms,seed
+const sweep = `workload,share,policy,routing,unit,size,capacity,requests,misses,response_ms,seed
 web,,lfu,none,bytes,1%,10,100,100,40,1
 web,,lfu,none,bytes,5%,50,100,80,40,1
 web,0.4,lru,semi-hash:local=0.4,bytes,1%,10,100,60,,1
@@ -84,7 +83,7 @@ func TestSeries(t *testing.T) {
 			"semi-hash, size 1% [0.2 0.4] [50 60]", "semi-hash, size 5% [0.2 0.4] [40 20]"}},
 		"a baseline that is filtered out": {Plot{X: "size", Y: misses, Baseline: none, Relative: "reduction", Where: []Condition{{"share", []string{"0.40"}}}}, []string{
 			" [0.01 0.05] [0.4 0.75]"}},
-		"bars, a unit and a missing measure": {Plot{X: "routing", Y: []string{"delay_ms"}}, []string{
+		"bars, a unit and a missing measure": {Plot{X: "routing", Y: []string{"response_ms"}}, []string{
 			"size 1% [0 1] [0.04 0.03]", "size 5% [0 1] [0.04 0.01]"}},
 		"several columns, labelled": {Plot{Y: []string{"miss_ratio", "requests"}, Where: none, Labels: map[string]string{"requests": "All"}}, []string{
 			"miss ratio [10 50] [1 0.8]", "All [10 50] [100 100]"}},
@@ -112,7 +111,7 @@ func TestAnyTableCanBeDrawn(t *testing.T) {
 		table.Rows = rapid.SliceOfN(rapid.SliceOfN(rapid.SampledFrom(cells), width, width), 1, 5).Draw(t, "rows")
 		some := rapid.SliceOfN(rapid.SampledFrom(table.Header), 0, 2)
 		p := Plot{
-			X: rapid.SampledFrom(append([]string{"", "policy.k"}, table.Header...)).Draw(t, "x"), Kind: rapid.SampledFrom(Kinds).Draw(t, "kind"),
+			X: rapid.SampledFrom(append([]string{"", "policy.k"}, table.Header...)).Draw(t, "x"), Kind: rapid.SampledFrom(chartKinds).Draw(t, "kind"),
 			Y: some.Draw(t, "y"), By: some.Draw(t, "by"), Each: some.Draw(t, "each"),
 		}
 		if rapid.Bool().Draw(t, "relative") {
@@ -130,18 +129,23 @@ func TestAnyTableCanBeDrawn(t *testing.T) {
 	})
 }
 
-func TestCellsSurviveAFile(t *testing.T) {
-	table := &Table{Header: []string{"workload", "capacity"}, Rows: [][]string{{"=cmd()", "-1.5"}, {"a,\"b\"", "007"}}}
-	var file bytes.Buffer
-	if err := table.Write(&file); err != nil || !strings.Contains(file.String(), "'=cmd(),-1.5") {
-		t.Errorf("wrote %q, %v", &file, err)
+func TestUnitsComeFromDeclarations(t *testing.T) {
+	const csv = "policy,unit,size,capacity,origin_load,disk_2_failure_ratio,origin_bytes,traffic_bytes,odd_ratio\nlru,objects,1,1,0.5,0.5,9,9,3"
+	for column, want := range map[string]plots.Unit{
+		"origin_load": plots.Percent, "disk_2_failure_ratio": plots.Percent, "origin_bytes": plots.Number, "traffic_bytes": plots.Bytes, "odd_ratio": plots.Number,
+	} {
+		if got := drawingOf(t, csv, Plot{Y: []string{column}}).(plots.Chart).Y.Unit; got != want {
+			t.Errorf("%s has unit %d, want %d", column, got, want)
+		}
 	}
-	if diff := cmp.Diff(table.Rows, tableOf(t, file.String()).Rows); diff != "" {
+}
+
+func TestFilesGoByTheirNames(t *testing.T) {
+	chart := drawingOf(t, `topology,size,capacity,hit_ratio
+/home/someone/maps/geant.graphml,1%,10,0.1
+maps/abilene.gml,1%,10,0.2`, Plot{X: "capacity"}).(plots.Chart)
+	if diff := cmp.Diff([]string{"geant.graphml [10] [0.1]", "abilene.gml [10] [0.2]"}, points(chart)); diff != "" {
 		t.Error(diff)
-	}
-	const want = `[{"workload":"=cmd()","capacity":-1.5},{"workload":"a,\"b\"","capacity":"007"}]`
-	if got, err := json.Marshal(table); string(got) != want {
-		t.Errorf("got %s, %v", got, err)
 	}
 }
 
@@ -155,7 +159,7 @@ func TestBadFiles(t *testing.T) {
 		"a,b\n\"1,2":              "line 2",
 		"capacity,version\n1,2\n": "line 2 has version 2",
 	} {
-		if _, err := Read(strings.NewReader(csv)); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := ReadTable(strings.NewReader(csv)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %s", csv, err, want)
 		}
 	}

@@ -1,4 +1,4 @@
-package results
+package charts
 
 import (
 	"fmt"
@@ -19,8 +19,8 @@ var choiceColumns = []string{"routing", "policy", "topology"}
 // positionColumns place a row within its run, in tables of windows or ranks.
 var positionColumns = []string{"time", "start", "first_request", "rank"}
 
-// ReplayColumns returns the columns of any replay's results, without measures.
-func ReplayColumns() []string {
+// replayColumns returns the columns of any replay's results, without measures.
+func replayColumns() []string {
 	header, _ := replay.Table([]replay.Result{{Routing: "any"}})
 	return header
 }
@@ -101,8 +101,8 @@ func partOf(choice, part string) string {
 	return ""
 }
 
-// CheckColumn reports whether name is a column of the table or a part of one.
-func (t *Table) CheckColumn(name string) error {
+// checkColumn reports whether name is a column of the table or a part of one.
+func (t *Table) checkColumn(name string) error {
 	if t.has(name) {
 		return nil
 	}
@@ -140,7 +140,7 @@ func (t *Table) settings() []string {
 	}
 	var names []string
 	// A spreadsheet may have moved columns, so the known ones go by name.
-	known := ReplayColumns()
+	known := replayColumns()
 	others := slices.DeleteFunc(slices.Clone(t.Header[:end]), func(name string) bool { return slices.Contains(known, name) })
 	for _, name := range slices.Concat([]string{"routing", "policy", "workload"}, others, []string{"topology", "unit", "size", "warmup"}) {
 		if t.has(name) && name != "grid" && !slices.Contains(names, name) {
@@ -148,20 +148,6 @@ func (t *Table) settings() []string {
 		}
 	}
 	return names
-}
-
-// IsPlanned reports whether a column's values are known before anything is run.
-func (t *Table) IsPlanned(name string) bool {
-	name = t.wholeOf(name)
-	return name == "grid" || name == "seed" || name != "unit" && name != "warmup" && slices.Contains(t.settings(), name)
-}
-
-// AddColumn adds an empty column.
-func (t *Table) AddColumn(name string) {
-	t.Header = append(t.Header, name)
-	for i := range t.Rows {
-		t.Rows[i] = append(t.Rows[i], "")
-	}
 }
 
 // numbers returns a column's values, with NaN for an empty cell.
@@ -176,98 +162,4 @@ func (t *Table) numbers(name string) ([]float64, error) {
 		}
 	}
 	return numbers, nil
-}
-
-// A Condition holds for the rows whose Column has one of the Values.
-type Condition struct {
-	Column string
-	Values []string
-}
-
-// Matches reports whether a cell has the wanted value: the same text or number,
-// or for a choice the same name and at least the wanted parameters.
-func Matches(column, cell, wanted string) bool {
-	if cell == wanted {
-		return true
-	}
-	if slices.Contains(choiceColumns, column) {
-		lacks := func(parameter string) bool { return !slices.Contains(parametersOf(cell), parameter) }
-		return nameOf(cell) == nameOf(wanted) && !slices.ContainsFunc(parametersOf(wanted), lacks)
-	}
-	a, errA := strconv.ParseFloat(cell, 64)
-	b, errB := strconv.ParseFloat(wanted, 64)
-	return errA == nil && errB == nil && a == b
-}
-
-// CheckValue reports whether any row has the value in the column.
-func (t *Table) CheckValue(column, value string) error {
-	known := distinct(t.cells(column))
-	if slices.ContainsFunc(known, func(cell string) bool { return Matches(column, cell, value) }) {
-		return nil
-	}
-	return spec.Unknown(column, value, slices.DeleteFunc(known, func(cell string) bool { return cell == "" }))
-}
-
-// selectRows returns the rows that meet every condition.
-func (t *Table) selectRows(conditions []Condition) []int {
-	rows := make([]int, len(t.Rows))
-	for i := range rows {
-		rows[i] = i
-	}
-	for _, c := range conditions {
-		cells := t.cells(c.Column)
-		rows = slices.DeleteFunc(rows, func(row int) bool {
-			return !slices.ContainsFunc(c.Values, func(value string) bool { return Matches(c.Column, cells[row], value) })
-		})
-	}
-	return rows
-}
-
-func distinct(cells []string) []string {
-	seen := map[string]bool{}
-	var values []string
-	for _, cell := range cells {
-		if !seen[cell] {
-			seen[cell] = true
-			values = append(values, cell)
-		}
-	}
-	return values
-}
-
-func varies(column []string, rows []int) bool {
-	return slices.ContainsFunc(rows, func(row int) bool { return column[row] != column[rows[0]] })
-}
-
-func joined(row int, columns [][]string) string {
-	var key strings.Builder
-	for _, column := range columns {
-		key.WriteString(column[row])
-		key.WriteByte(0)
-	}
-	return key.String()
-}
-
-// groupBy sorts rows into groups that agree in every column, in order of first appearance.
-func groupBy(rows []int, columns ...[]string) [][]int {
-	var groups [][]int
-	indexes := map[string]int{}
-	for _, row := range rows {
-		key := joined(row, columns)
-		index, known := indexes[key]
-		if !known {
-			index, indexes[key] = len(groups), len(groups)
-			groups = append(groups, nil)
-		}
-		groups[index] = append(groups[index], row)
-	}
-	return groups
-}
-
-func (t *Table) columns(names []string) [][]string {
-	columns := make([][]string, len(names))
-	for i, name := range names {
-		columns[i] = t.cells(name)
-	}
-	return columns
 }

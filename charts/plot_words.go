@@ -1,4 +1,4 @@
-package results
+package charts
 
 import (
 	"cmp"
@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/wlab/wlab/internal/filename"
 	"github.com/wlab/wlab/plots"
 )
 
@@ -30,23 +31,15 @@ func (v *view) columnName(column string) string {
 	return lowered(v.quantity(column).label, v.Labels[column] != "")
 }
 
-// displayer returns what words a column's cells for a legend or an axis.
+// displayer returns the function that words a column's cells for a legend or an
+// axis: by the plot's labels, or else as briefly as still tells them apart.
 func (v *view) displayer(column string, cells []string) func(cell string) string {
-	brief := map[string]string{}
+	var brief, files map[string]string
 	if slices.Contains(choiceColumns, column) {
-		shorter := dropParameters(cells, v.rows, func(_ int, value, first string) bool { return value == first })
-		for _, row := range v.rows {
-			brief[shorter[row]] = cmp.Or(brief[shorter[row]], cells[row])
-		}
-		for _, row := range v.rows {
-			if brief[shorter[row]] != cells[row] { // two choices would read alike
-				shorter = cells
-			}
-		}
-		clear(brief)
-		for _, row := range v.rows {
-			brief[cells[row]] = shorter[row]
-		}
+		brief = withoutConstantParameters(cells, v.rows)
+	}
+	if column == "topology" {
+		files = filename.WithoutFolders(distinct(cells))
 	}
 	return func(cell string) string {
 		short := cmp.Or(brief[cell], cell)
@@ -56,11 +49,26 @@ func (v *view) displayer(column string, cells []string) func(cell string) string
 		if label := v.Labels[nameOf(cell)]; label != "" {
 			return joinWords(append([]string{label}, parametersOf(short)...)...)
 		}
-		if len(cell) >= longChoice {
-			return short
+		whole := cmp.Or(files[cell], cell)
+		if len(whole) < longChoice {
+			return whole
 		}
-		return cell
+		return strings.TrimPrefix(short, strings.TrimSuffix(cell, whole))
 	}
+}
+
+// withoutConstantParameters maps the choices in some rows to what is left when
+// each parameter that never changes is dropped. It maps none if two would read alike.
+func withoutConstantParameters(cells []string, rows []int) map[string]string {
+	shorter := dropParameters(cells, rows, func(_ int, value, first string) bool { return value == first })
+	brief, whole := map[string]string{}, map[string]string{}
+	for _, row := range rows {
+		if other, taken := whole[shorter[row]]; taken && other != cells[row] {
+			return nil
+		}
+		brief[cells[row]], whole[shorter[row]] = shorter[row], cells[row]
+	}
+	return brief
 }
 
 // describer is like displayer, but names the column where a value alone says little.

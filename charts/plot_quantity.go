@@ -1,14 +1,15 @@
-package results
+package charts
 
 import (
 	"math"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
 
+	"github.com/wlab/wlab/catalog"
 	"github.com/wlab/wlab/internal/units"
 	"github.com/wlab/wlab/plots"
+	"github.com/wlab/wlab/replay"
 )
 
 // A quantity says how to show a column's numbers.
@@ -16,36 +17,52 @@ type quantity struct {
 	label  string
 	unit   plots.Unit
 	factor float64 // from the column's unit to the axis's
+	better catalog.Direction
 }
 
-var columnLabels = map[string]string{
-	"capacity": "Cache size", "size": "Cache size", "first_request": "Requests replayed", "start": "Time",
-	"time": "Time from the start", "share": "Share of requests", "routing": "Scheme", "warmup": "Warm-up",
+// ownColumns describes the columns that are not replay's: the quotients, and
+// those that experiments add.
+var ownColumns = []catalog.Measure{
+	{Name: "miss_ratio", Title: "Miss ratio", Unit: catalog.Share, Better: catalog.Lower},
+	{Name: "byte_miss_ratio", Title: "Byte miss ratio", Unit: catalog.Share, Better: catalog.Lower},
+	{Name: "hops_per_request", Title: "Hops per request", Unit: catalog.Number, Better: catalog.Lower},
+	{Name: "time", Title: "Time from the start", Unit: catalog.Seconds},
+	{Name: "share", Title: "Share of requests", Unit: catalog.Share},
 }
 
-// quantityOf goes by the column's name. In a run that counts objects, so do the
-// columns of bytes.
+// quantityOf follows the column's declaration. One without any is a plain
+// number under its own name. objects says whether capacities count objects.
 func quantityOf(column string, objects bool) quantity {
-	q := quantity{label: columnLabels[column], factor: 1}
-	words := strings.FieldsFunc(column, func(r rune) bool { return r == '_' || r == '.' })
-	switch has := func(word string) bool { return slices.Contains(words, word) }; {
-	case has("ratio"), has("share"):
-		q.unit = plots.Percent
-	case has("ms"):
-		q.unit, q.factor = plots.Seconds, 1e-3
-	case has("seconds"), column == "time":
-		q.unit = plots.Seconds
-	case !has("bytes") && column != "capacity" && column != "size":
-	case !objects:
-		q.unit = plots.Bytes
-	case q.label != "":
-		q.label += " (objects)"
+	if column == "size" {
+		column = "capacity"
 	}
-	if q.label == "" {
-		words = slices.DeleteFunc(words, func(word string) bool { return word == "ms" || word == "seconds" })
-		q.label = capitalised(strings.Join(words, " "))
+	m, declared := catalog.FindMeasure(ownColumns, column)
+	if !declared {
+		// An experiment adds the prefix where a variable has the measure's name.
+		m, declared = replay.Column(strings.TrimPrefix(column, "measured_"))
+	}
+	if !declared {
+		m.Title = capitalised(strings.NewReplacer("_", " ", ".", " ").Replace(column))
+	}
+	q := quantity{label: m.Title, factor: 1, better: m.Better}
+	switch {
+	case m.Unit == catalog.Share:
+		q.unit = plots.Percent
+	case m.Unit == catalog.Milliseconds:
+		q.unit, q.factor = plots.Seconds, 1e-3
+	case m.Unit == catalog.Seconds:
+		q.unit = plots.Seconds
+	case m.Unit == catalog.Volume && objects:
+		q.label += " (objects)"
+	case m.Unit == catalog.Volume, m.Unit == catalog.Bytes:
+		q.unit = plots.Bytes
 	}
 	return q
+}
+
+func capacityAxis(objects bool) plots.Axis {
+	q := quantityOf("capacity", objects)
+	return plots.Axis{Label: q.label, Unit: q.unit, Log: true}
 }
 
 // capitalised leaves a lone letter as it is, since k is not K.
