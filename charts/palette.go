@@ -3,6 +3,7 @@ package charts
 import (
 	"cmp"
 	"maps"
+	"slices"
 	"strings"
 
 	"github.com/wlab/wlab/plots"
@@ -18,6 +19,7 @@ var families = []struct {
 	{0, `lru fifo s3fifo sieve arc clock lfu belady
 		gdsf lirs infinite wtinylfu lhd 2q lru-k belady-size
 		lecar lbf slru qdlp lfuda random hyperbolic car clock-pro lrfu lfu-perfect size mru prefetch-frequency`},
+	{7, "pfoo-l"},
 	{0, "lce lcd mscr mscr-bc breadcrumbs edge probcache none cl4m nrr-lce nrr-lcd"},
 	{16, "directory hash query semi-hash digest hierarchical"},
 	{32, "caching reward-penalty static hybrid src layered"},
@@ -59,6 +61,16 @@ func withPalette(drawing plots.Drawing) plots.Drawing {
 	}
 	if len(pinned) > 0 {
 		maps.Copy(pinned, palette) // so that no other series looks like an absent policy
+	}
+	// Of two with one colour the later in the palette gives way, while colours last.
+	const colours = 16
+	var taken [colours]bool
+	for _, key := range slices.SortedFunc(maps.Keys(present), func(a, b string) int { return cmp.Or(pinned[a]-pinned[b], strings.Compare(a, b)) }) {
+		if look, ok := pinned[key]; ok && taken[look%colours] && len(present) <= colours {
+			delete(pinned, key)
+		} else if ok {
+			taken[look%colours] = true
+		}
 	}
 	maps.Copy(pinned, chart.Palette)
 	chart.Palette = pinned

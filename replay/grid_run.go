@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/wlab/wlab/internal/units"
 	"github.com/wlab/wlab/traces"
@@ -56,7 +57,7 @@ type failure struct {
 }
 
 func addFailure(failures []*failure, s Setup, err error) []*failure {
-	cause := err.Error()
+	cause := strings.TrimPrefix(err.Error(), s.Policy+" ")
 	if shared, ok := errors.AsType[policyError](err); ok {
 		cause = shared.problem
 	}
