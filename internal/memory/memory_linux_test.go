@@ -18,6 +18,7 @@ func TestAvailableHonoursControlGroups(t *testing.T) {
 			"sys/fs/cgroup/job/memory.max":      "1000\n",
 			"sys/fs/cgroup/job/memory.stat":     "anon_thp 5\nanon 300\nfile 600\n",
 		}, 700},
+		"ulimit": {map[string]string{"proc/self/limits": "Max data size     1500    unlimited  bytes\n", "proc/self/status": "RssAnon:\t   1 kB\n"}, 476},
 		"version 1": {map[string]string{
 			"proc/self/cgroup":                           "5:cpu:/x\n4:memory:/docker/abc\n",
 			"sys/fs/cgroup/memory/memory.limit_in_bytes": "500\n",
