@@ -15,9 +15,9 @@ const maxWindows = 100_000
 
 // plan is a Setup worked out against a trace.
 type plan struct {
-	setup                      Setup // with the default policy filled in
-	design                     design
-	warmupPeriod, windowPeriod period
+	setup        Setup // with the default policy filled in
+	design       design
+	windowPeriod period
 
 	trace    *traces.Trace
 	unit     Unit  // Bytes or Objects
@@ -50,15 +50,10 @@ func (p *plan) fit(t *traces.Trace) error {
 			return err
 		}
 	}
-	line := newTimeline(t)
-	p.warmup = p.warmupPeriod.requests.Of(t.Len())
-	if length := p.warmupPeriod.length; length > 0 {
-		p.warmup = line.firstAt(line.time(0) + length.Microseconds())
+	if p.warmup, err = s.Warmup.Requests(t); err != nil {
+		return err
 	}
-	if p.warmup >= t.Len() {
-		return fmt.Errorf("a warm-up of %s leaves none of the trace's %s to count", s.Warmup, units.Plural(t.Len(), "request"))
-	}
-	return p.cutWindows(line)
+	return p.cutWindows(newTimeline(t))
 }
 
 func (p *plan) checkColumns() error {
@@ -68,8 +63,6 @@ func (p *plan) checkColumns() error {
 		return policyError{p.design.policy, "looks at bytes, but the trace has no sizes"}
 	case !timed && p.design.timed:
 		return policyError{p.design.policy, "needs the time of each request, but the trace has no times"}
-	case !timed && p.warmupPeriod.length > 0:
-		return fmt.Errorf("warm-up %q is a time, but the trace has no times; give a number of requests or a share", p.setup.Warmup)
 	case !timed && p.windowPeriod.length > 0:
 		return fmt.Errorf("window %q is a time, but the trace has no times; give a number of requests or a share", p.setup.Window)
 	}

@@ -100,4 +100,25 @@ func (p Period) parse(role string) (period, error) {
 	return period{requests: requests}, nil
 }
 
+// Requests returns how many requests of t the period covers as a warm-up. It is an
+// error if that leaves none.
+func (p Period) Requests(t *traces.Trace) (int64, error) {
+	parsed, err := p.parse("warm-up")
+	if err != nil {
+		return 0, err
+	}
+	requests := parsed.requests.Of(t.Len())
+	if parsed.length > 0 && t.Len() > 0 {
+		if !t.Columns().Has(traces.Time) {
+			return 0, fmt.Errorf("warm-up %q is a time, but the trace has no times; give a number of requests or a share", p)
+		}
+		line := newTimeline(t)
+		requests = line.firstAt(line.time(0) + parsed.length.Microseconds())
+	}
+	if requests >= t.Len() {
+		return 0, fmt.Errorf("a warm-up of %s leaves none of the trace's %s to count", p, units.Plural(t.Len(), "request"))
+	}
+	return requests, nil
+}
+
 func (p period) isZero() bool { return p.length == 0 && p.requests.IsZero() }

@@ -16,7 +16,7 @@ type Ranges struct {
 	Unlogged int64 // those that do not
 
 	LoggedBytes, UnloggedBytes int64 // sent in each kind
-	Bytes                      int64 // sent in all requests
+	Bytes                      int64 // sent in all requests; it may be 0 if none is partial
 }
 
 // SurveyRanges counts the partial answers in t.
@@ -26,11 +26,11 @@ func SurveyRanges(t *traces.Trace) Ranges {
 		return r
 	}
 	unlogged := chunks.FindUnlogged(t)
+	if unlogged == nil && !t.Columns().Has(traces.Offset) {
+		return r
+	}
 	for b := range slices.Values(t.Batches()) {
 		r.Bytes += sum(b.Bytes)
-		if b.Offset == nil && unlogged == nil {
-			continue
-		}
 		for row, sent := range b.Bytes {
 			if chunks.IsLogged(&b, row) {
 				r.Logged, r.LoggedBytes = r.Logged+1, r.LoggedBytes+sent

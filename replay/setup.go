@@ -85,14 +85,15 @@ func (s Setup) parse(own []cache.Policy) (*plan, error) {
 	if p.design, err = s.design(own); err != nil {
 		return nil, err
 	}
-	if p.warmupPeriod, err = s.Warmup.parse("warm-up"); err != nil {
+	warmup, err := s.Warmup.parse("warm-up")
+	if err != nil {
 		return nil, err
 	}
 	if p.windowPeriod, err = s.Window.parse("window"); err != nil {
 		return nil, err
 	}
 	switch {
-	case p.warmupPeriod.requests.IsShare() && p.warmupPeriod.requests.Of(1) == 1:
+	case warmup.requests.IsShare() && warmup.requests.Of(1) == 1:
 		err = fmt.Errorf("a warm-up of %s leaves no request to count", s.Warmup)
 	case s.Window != "" && p.windowPeriod.isZero():
 		err = fmt.Errorf("window %q must be longer than zero", s.Window)

@@ -55,7 +55,11 @@ func (h *histogram) bin(index int) *bin {
 	return &h.bins[index]
 }
 
-func (h *histogram) add(distance, size int64) {
+// add counts what hits from a distance on. That of a first request, 0, is left out.
+func (h *histogram) add(distance int64, hits tally) {
+	if distance == 0 {
+		return
+	}
 	index := h.index(distance)
 	b := h.bin(index)
 	if b.split {
@@ -65,8 +69,7 @@ func (h *histogram) add(distance, size int64) {
 		below, _ := slices.BinarySearch(h.cuts, distance)
 		b = &h.splits[index][below]
 	}
-	b.requests++
-	b.bytes += size
+	b.add(hits)
 	b.farthest = max(b.farthest, distance)
 }
 
@@ -79,7 +82,7 @@ func (h *histogram) filled() iter.Seq[bin] {
 				parts = h.splits[index]
 			}
 			for _, b := range parts {
-				if b.requests > 0 && !yield(b) {
+				if b.farthest > 0 && !yield(b) {
 					return
 				}
 			}

@@ -15,6 +15,8 @@ import (
 	"slices"
 	"sort"
 
+	"github.com/wlab/wlab/internal/option"
+	"github.com/wlab/wlab/replay"
 	"github.com/wlab/wlab/replay/cache"
 	"github.com/wlab/wlab/traces"
 )
@@ -30,6 +32,10 @@ type Options struct {
 	// Sizes are the capacities to report; by default 0.01% to 100% of the footprint.
 	Sizes   []int64
 	Targets []Target
+	// Warmup is replayed first and not counted.
+	Warmup replay.Period
+	// Log is as in [replay.Options].
+	Log *traces.Trace
 	// Sample is the share of objects to work on, and 1 means all. With 0, LRU
 	// uses all, and other policies a sample only if the trace is large.
 	Sample float64
@@ -44,10 +50,14 @@ type Options struct {
 // Analysis holds the curves of one trace.
 type Analysis struct {
 	Version  int    `json:"version"`
-	Unit     string `json:"unit"` // "bytes" or "objects"
-	Requests int64  `json:"requests"`
-	// Best is a cache of the whole footprint that misses first requests only.
-	// Only prefetching can do better.
+	Unit     string `json:"unit"`     // "bytes" or "objects"
+	Requests int64  `json:"requests"` // those counted
+	Warmup   int64  `json:"warmup,omitempty"`
+	// Footprint is the room for all objects whole, of which sizes are shares.
+	Footprint int64 `json:"footprint"`
+	// Best is a cache with room for all that is requested, which misses first
+	// requests only. Only prefetching can do better. Like LargestObject, Resized
+	// and Che's curve, it goes by the chunk and prefix of the first policy.
 	Best Point `json:"best"`
 	// LRU's exact curve equals a replay at capacities from LargestObject up,
 	// provided that no request found its object Resized.
@@ -56,6 +66,8 @@ type Analysis struct {
 
 	Curves  []Curve  `json:"curves"` // one a policy, then Che's
 	Answers []Answer `json:"targets,omitempty"`
+	// Warnings say where the curves' model does not fit the trace.
+	Warnings []string `json:"warnings,omitempty"`
 }
 
 // Method is how a curve was found.
@@ -99,50 +111,48 @@ type Error struct {
 
 // Run draws the curves of t and finds the capacity for each target.
 func Run(ctx context.Context, t *traces.Trace, o Options) (*Analysis, error) {
-	s, err := newStudy(ctx, t, o)
+	s, err := newStudy(t, o)
 	if err != nil {
 		return nil, err
 	}
 	defer s.close()
+	first, err := s.survey(ctx, s.Policies[0])
+	if err != nil {
+		return nil, err
+	}
 	a := &Analysis{
-		Version: Version, Unit: "bytes", Requests: t.Len(),
-		Best: s.best(), LargestObject: s.largest, Resized: s.resized,
+		Version: Version, Unit: string(s.unit()), Requests: first.counted.requests, Warmup: s.warmup, Footprint: s.footprint,
+		Best: first.best(), LargestObject: first.largest, Resized: first.resized,
 	}
-	if s.Objects {
-		a.Unit = "objects"
-	}
-	che := s.che()
+	che := s.che(lruLike(s.Policies[0]), first)
 	for _, policy := range s.Policies {
-		curve, err := s.curve(ctx, policy, s.rate(policy))
+		curve, answers, err := s.analyse(ctx, policy)
 		if err != nil {
 			return nil, err
 		}
-		if curve.Method == Stack {
+		if curve.Method == Stack && curve.Policy == che.Policy {
 			che.Error = difference(che.Points, curve.Points)
-		}
-		if s.Check && curve.Sample < 1 {
-			truth, err := s.curve(ctx, policy, 1)
-			if err != nil {
-				return nil, err
-			}
-			curve.Error = difference(curve.Points, truth.Points)
-		}
-		answers, err := s.answers(ctx, policy, curve)
-		if err != nil {
-			return nil, err
 		}
 		a.Curves, a.Answers = append(a.Curves, curve), append(a.Answers, answers...)
 	}
 	a.Curves = append(a.Curves, che)
+	// Any replay has warned of unlogged ranges already.
+	if a.Warnings = s.warnings; a.Warnings == nil {
+		if warning := replay.SurveyRanges(t).Warning(t.Len()); warning != "" {
+			a.Warnings = []string{warning}
+		}
+	}
 	return a, nil
 }
+
+var sampleOption = option.Name{Field: "Options.Sample", Flag: "--sample"}
 
 func (o Options) check(t *traces.Trace) error {
 	switch {
 	case t.Len() == 0:
 		return errors.New("the trace has no requests")
 	case !(o.Sample >= 0 && o.Sample <= 1):
-		return fmt.Errorf("a sample of %v is not a share from 0 to 1", o.Sample)
+		return option.Errorf("%s of %v is not a share from 0 to 1", sampleOption, o.Sample)
 	case slices.ContainsFunc(o.Sizes, func(size int64) bool { return size < 0 }):
 		return errors.New("a cache size is negative")
 	}
@@ -157,6 +167,9 @@ func (o Options) check(t *traces.Trace) error {
 		}
 		if policy.Sized() && o.Objects {
 			return fmt.Errorf("%s looks at bytes, but capacities count objects here", policy)
+		}
+		if needsAll(policy) && o.Sample > 0 && o.Sample < 1 {
+			return option.Errorf("%s cannot be estimated from a sample; leave out %s", policy, sampleOption)
 		}
 	}
 	return nil

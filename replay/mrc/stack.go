@@ -1,6 +1,9 @@
 package mrc
 
-import "context"
+import (
+	"context"
+	"math"
+)
 
 // stack finds LRU stack distances: the summed sizes of an object and of all
 // others requested since its last request.
@@ -82,37 +85,52 @@ func (s *stack) pack() {
 	s.owners = packed
 }
 
-// steps returns LRU's whole curve.
+// steps returns LRU's whole curve. A request hits from the capacity at which the
+// farthest of its pieces does, and each piece's bytes from their own.
 func (s *sample) steps(ctx context.Context) ([]Point, error) {
-	stack, counts := newStack(s.kept.Objects()), s.newHistogram()
-	missed := tally{requests: s.kept.Len()}
-	distances := make([]int64, 0, 1024)
-	s.advance(0, s.kept.Len())
-	for _, b := range s.kept.Batches() {
-		if err := ctx.Err(); err != nil {
-			return nil, err
-		}
-		sizes := s.sizes(&b)
-		distances = distances[:0]
-		for row, object := range b.Object {
-			if row%lookAhead == 0 {
-				stack.load(b.Object[row:min(row+lookAhead, b.Len())])
-			}
-			distances = append(distances, stack.request(object, sizeAt(sizes, row)))
-		}
-		for row, distance := range distances {
-			missed.bytes += sizeAt(sizes, row)
-			if distance > 0 {
-				counts.add(distance, sizeAt(sizes, row))
-			}
-		}
-		s.advance(int64(b.Len()), 0)
+	st, err := s.stream(s.kept, s.policy, s.warmup)
+	if err != nil {
+		return nil, err
 	}
+	stack, counts := newStack(st.ids()), s.newHistogram()
+	var counted, hits tally
+	var distances []int64
+	var farthest int64 // of the request so far; infinite once it has missed
+	s.advance(0, s.kept.Len())
+	err = st.each(ctx, func(t *touches) {
+		distances = distances[:0]
+		for i, id := range t.ids {
+			if i%lookAhead == 0 {
+				stack.load(t.ids[i:min(i+lookAhead, len(t.ids))])
+			}
+			distances = append(distances, stack.request(id, sizeAt(t.sizes, i)))
+		}
+		if s.advance(t.begun.requests, 0); !t.counted {
+			return
+		}
+		counted.add(t.begun)
+		for i, distance := range distances {
+			part := t.part(i)
+			if part.of == 1 {
+				counts.add(distance, tally{1, sizeAt(t.wanted, i)})
+				continue
+			}
+			counts.add(distance, tally{bytes: t.wanted[i]})
+			if farthest = max(farthest, distance); distance == 0 || part.of == 0 {
+				farthest = math.MaxInt64
+			}
+			if part.last && farthest < math.MaxInt64 {
+				counts.add(farthest, tally{requests: 1})
+			}
+			if part.last {
+				farthest = 0
+			}
+		}
+	})
 	var steps []Point
 	for bin := range counts.filled() {
-		missed.requests -= bin.requests
-		missed.bytes -= bin.bytes
-		steps = append(steps, s.point(resize(bin.farthest, 1/s.rate), missed))
+		hits.add(bin.tally)
+		steps = append(steps, s.point(resize(bin.farthest, 1/s.rate), counted, hits))
 	}
-	return steps, nil
+	return steps, err
 }

@@ -2,11 +2,13 @@ package mrc
 
 import (
 	"context"
-	"runtime"
+	"fmt"
 	"slices"
-	"sync"
+	"strings"
 
+	"github.com/wlab/wlab/replay"
 	"github.com/wlab/wlab/replay/cache"
+	"github.com/wlab/wlab/replay/internal/chunks"
 	"github.com/wlab/wlab/traces"
 )
 
@@ -14,18 +16,19 @@ import (
 // of the trace. All sizes are 1 when capacities count objects.
 type study struct {
 	Options
-	trace *traces.Trace
+	trace     *traces.Trace
+	ranged    bool
+	footprint int64 // of whole objects
+	warmup    int64 // requests
 
-	bytes, footprint  int64
-	smallest, largest int64
-	resized           int64
-	samples           map[float64]*sample // by rate
+	surveys  map[string]*survey        // by lruLike
+	samples  map[float64]*traces.Trace // by rate
+	warnings []string                  // of the replays
 
-	mu          sync.Mutex
 	done, total int64 // requests, for Progress
 }
 
-func newStudy(ctx context.Context, t *traces.Trace, o Options) (*study, error) {
+func newStudy(t *traces.Trace, o Options) (*study, error) {
 	o.Objects = o.Objects || !t.Columns().Has(traces.Size)
 	if err := o.check(t); err != nil {
 		return nil, err
@@ -37,40 +40,17 @@ func newStudy(ctx context.Context, t *traces.Trace, o Options) (*study, error) {
 		}
 		o.Policies = []cache.Policy{lru}
 	}
-	if o.Jobs <= 0 {
-		o.Jobs = runtime.GOMAXPROCS(0)
-	}
-	s := &study{Options: o, trace: t, samples: map[float64]*sample{}}
-	if err := s.survey(ctx); err != nil {
-		return nil, err
+	s := &study{Options: o, trace: t, footprint: int64(t.Objects()), surveys: map[string]*survey{}, samples: map[float64]*traces.Trace{}}
+	if !o.Objects {
+		s.footprint, s.ranged = t.Footprint(), chunks.Ranged(t)
 	}
 	if len(s.Sizes) == 0 {
 		s.Sizes = defaultSizes(s.footprint)
 	}
 	s.Sizes = slices.Compact(slices.Sorted(slices.Values(s.Sizes)))
-	return s, nil
-}
-
-func (s *study) survey(ctx context.Context) error {
-	if s.Objects {
-		s.bytes, s.footprint, s.largest = s.trace.Len(), int64(s.trace.Objects()), 1
-		return nil
-	}
-	first := s.trace.FirstSizes()
-	for _, b := range s.trace.Batches() {
-		for row, size := range b.Size {
-			s.bytes += size
-			s.largest = max(s.largest, size)
-			if size != first[b.Object[row]] {
-				s.resized++
-			}
-		}
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-	}
-	s.footprint, s.smallest = s.trace.Footprint(), slices.Min(first)
-	return nil
+	var err error
+	s.warmup, err = o.Warmup.Requests(t)
+	return s, err
 }
 
 // defaultSizes returns 0.01%, 0.02%, 0.05% and so on to all of the footprint.
@@ -84,42 +64,64 @@ func defaultSizes(footprint int64) []int64 {
 	return sizes
 }
 
-func (s *study) best() Point {
-	requests := s.trace.Len()
-	return Point{
-		Capacity:     s.footprint,
-		HitRatio:     float64(requests-int64(s.trace.Objects())) / float64(requests),
-		ByteHitRatio: float64(s.bytes-s.footprint) / float64(s.bytes),
-	}
-}
-
-// sizes returns the size column that applies, which is nil for objects.
-func (s *study) sizes(b *traces.Batch) []int64 {
+func (s *study) unit() replay.Unit {
 	if s.Objects {
-		return nil
+		return replay.Objects
 	}
-	return b.Size
+	return replay.Bytes
 }
 
-func isPlainLRU(policy cache.Policy) bool { return policy.String() == "lru" }
-
-func (s *study) curve(ctx context.Context, policy cache.Policy, rate float64) (Curve, error) {
-	sample, err := s.sample(ctx, rate)
-	if err != nil {
-		return Curve{}, err
+// lruLike names the LRU that holds the same pieces as the policy.
+func lruLike(policy cache.Policy) string {
+	name := "lru"
+	for pair := range strings.SplitSeq(policy.String(), ":") {
+		if strings.HasPrefix(pair, "chunk=") || strings.HasPrefix(pair, "prefix=") {
+			name += ":" + pair
+		}
 	}
-	curve := Curve{Policy: policy.String(), Sample: rate, Objects: sample.kept.Objects()}
-	if isPlainLRU(policy) {
-		curve.Method = choose(rate, Stack, Shards)
-		curve.Steps, err = sample.steps(ctx)
+	return name
+}
+
+// isPlainLRU reports whether the policy has stack distances.
+func isPlainLRU(policy cache.Policy) bool { return policy.String() == lruLike(policy) }
+
+func (s *sample) curve(ctx context.Context) (Curve, error) {
+	curve := Curve{Policy: s.policy.String(), Sample: s.rate, Objects: s.kept.Objects()}
+	var err error
+	if isPlainLRU(s.policy) {
+		curve.Method = choose(s.rate, Stack, Shards)
+		curve.Steps, err = s.steps(ctx)
 		for _, size := range s.Sizes {
 			curve.Points = append(curve.Points, at(curve.Steps, size))
 		}
 		return curve, err
 	}
-	curve.Method = choose(rate, Replay, Scaled)
-	curve.Points, err = sample.replays(ctx, policy, s.Sizes)
+	curve.Method = choose(s.rate, Replay, Scaled)
+	curve.Points, err = s.replays(ctx, s.Sizes...)
 	return curve, err
+}
+
+// analyse returns the policy's curve and its answers to the targets.
+func (s *study) analyse(ctx context.Context, policy cache.Policy) (Curve, []Answer, error) {
+	sample, err := s.sample(ctx, policy, s.rate(policy))
+	if err != nil {
+		return Curve{}, nil, err
+	}
+	curve, err := sample.curve(ctx)
+	if err != nil {
+		return Curve{}, nil, err
+	}
+	if s.Check && curve.Sample < 1 {
+		whole := *sample
+		whole.rate, whole.kept, whole.warmup = 1, s.trace, s.warmup
+		truth, err := whole.curve(ctx)
+		if err != nil {
+			return Curve{}, nil, fmt.Errorf("checking the sample: %w", err)
+		}
+		curve.Error = difference(curve.Points, truth.Points)
+	}
+	answers, err := sample.answers(ctx, curve)
+	return curve, answers, err
 }
 
 func choose(rate float64, whole, sampled Method) Method {
@@ -131,8 +133,6 @@ func choose(rate float64, whole, sampled Method) Method {
 
 // advance reports work finished, and work that has come into view.
 func (s *study) advance(done, planned int64) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
 	s.done, s.total = s.done+done, s.total+planned
 	if s.Progress != nil {
 		s.Progress(s.done, s.total)
@@ -141,8 +141,6 @@ func (s *study) advance(done, planned int64) {
 
 func (s *study) close() {
 	for _, sample := range s.samples {
-		if sample.kept != s.trace {
-			_ = sample.kept.Close() // a temporary file that was only read
-		}
+		_ = sample.Close() // a temporary file that was only read
 	}
 }

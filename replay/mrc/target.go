@@ -3,8 +3,6 @@ package mrc
 import (
 	"context"
 	"slices"
-
-	"github.com/wlab/wlab/replay/cache"
 )
 
 // Target is a hit ratio to be reached, or with Bytes a byte hit ratio.
@@ -34,10 +32,10 @@ func (t Target) metBy(p Point) bool {
 	return p.HitRatio >= t.Ratio-rounding
 }
 
-func (s *study) answers(ctx context.Context, policy cache.Policy, curve Curve) ([]Answer, error) {
+func (s *sample) answers(ctx context.Context, curve Curve) ([]Answer, error) {
 	var answers []Answer
 	for _, target := range s.Targets {
-		point, err := s.samples[curve.Sample].needed(ctx, policy, curve, target)
+		point, err := s.needed(ctx, curve, target)
 		if err != nil {
 			return nil, err
 		}
@@ -46,21 +44,24 @@ func (s *study) answers(ctx context.Context, policy cache.Policy, curve Curve) (
 	return answers, nil
 }
 
-func (s *sample) needed(ctx context.Context, policy cache.Policy, curve Curve, target Target) (Point, error) {
-	if isPlainLRU(policy) && !target.metBy(s.best()) {
-		return s.best(), nil
+func (s *sample) needed(ctx context.Context, curve Curve, target Target) (Point, error) {
+	if best := s.whole.best(); isPlainLRU(s.policy) && !target.metBy(best) {
+		return best, nil
 	}
-	guess := s.footprint
+	guess := s.whole.footprint
 	if i := slices.IndexFunc(curve.Steps, target.metBy); i >= 0 {
-		if guess = curve.Steps[i].Capacity; s.rate < 1 || s.resized == 0 && guess >= s.largest {
+		if guess = curve.Steps[i].Capacity; s.rate < 1 || s.whole.resized == 0 && guess >= s.whole.largest {
 			return curve.Steps[i], nil
 		}
 	} else if i := slices.IndexFunc(curve.Points, target.metBy); i >= 0 {
 		guess = curve.Points[i].Capacity
 	}
 	return s.search(target, max(guess, 1), func(capacity int64) (Point, error) {
-		s.advance(0, s.kept.Len())
-		return s.replay(ctx, policy, capacity)
+		points, err := s.replays(ctx, capacity)
+		if err != nil {
+			return Point{}, err
+		}
+		return points[0], nil
 	})
 }
 
@@ -68,14 +69,14 @@ func (s *sample) needed(ctx context.Context, policy cache.Policy, curve Curve, t
 func (s *sample) search(target Target, guess int64, replay func(capacity int64) (Point, error)) (Point, error) {
 	// Some policies admit only what fits a small part of the cache.
 	const headroom = 128
-	ample := min(max(s.footprint, s.largest), 1<<60/headroom) * headroom
+	ample := min(max(s.whole.footprint, s.whole.largest), 1<<60/headroom) * headroom
 	var short int64
 	enough, err := replay(guess)
 	for err == nil && !target.metBy(enough) {
 		if short = enough.Capacity; short >= ample {
 			return enough, nil
 		}
-		if short >= s.footprint {
+		if short >= s.whole.footprint {
 			enough, err = replay(ample)
 		} else {
 			enough, err = replay(2 * short)
