@@ -18,6 +18,7 @@ type pieceCache struct {
 	ctx     context.Context // one batch of long films can take minutes
 	batches []traces.Batch
 	future  *chunks.Future // nil unless the policy is offline
+	ahead   *readAhead     // nil unless it prefetches
 
 	queue   cache.Batch // pieces waiting to be offered to the cache
 	details []pieceDetail
@@ -62,7 +63,12 @@ func startPieceCache(ctx context.Context, p *plan, policy cache.Policy) (engine,
 			return nil, err
 		}
 	}
-	e.singleCache = newSingleCache(p, policy, layout.Config(p.config(), policy))
+	config := layout.Config(p.config(), policy)
+	if policy.Prefetch() > 0 {
+		e.ahead = newReadAhead(p.trace, layout, policy.Prefetch())
+		config.OnEvict = e.ahead.drop
+	}
+	e.singleCache = newSingleCache(p, policy, config)
 	return e, nil
 }
 
@@ -84,6 +90,10 @@ func (e *pieceCache) serve(r *rows, c *Counts) error {
 					return e.ctx.Err()
 				}
 			}
+		}
+		if e.ahead != nil {
+			e.flush(c)
+			e.prefetch(d, r, row, c)
 		}
 	}
 	e.flush(c)
@@ -111,6 +121,9 @@ func (e *pieceCache) flush(c *Counts) {
 	q := &e.queue
 	for i, outcome := range e.run(*q) {
 		detail := e.details[i]
+		if e.ahead != nil {
+			e.ahead.touch(q.Object[i], outcome)
+		}
 		switch {
 		case outcome&cache.Stored != 0:
 			c.OriginBytes += q.Size[i]
@@ -127,6 +140,11 @@ func (e *pieceCache) flush(c *Counts) {
 			e.startHits++
 		}
 	}
+	e.clearQueue()
+}
+
+func (e *pieceCache) clearQueue() {
+	q := &e.queue
 	*q = cache.Batch{Object: q.Object[:0], Size: q.Size[:0], Time: q.Time[:0], Next: q.Next[:0], Lifetime: q.Lifetime[:0]}
 	e.details = e.details[:0]
 }
@@ -154,13 +172,18 @@ func (e *pieceCache) invalidate(w write) {
 
 func (e *pieceCache) startMeasuring() {
 	e.singleCache.startMeasuring()
-	e.startHits = 0
+	if e.startHits = 0; e.ahead != nil {
+		e.ahead.startMeasuring()
+	}
 }
 
 func (e *pieceCache) finish(r *Result) error {
 	err := e.singleCache.finish(r)
 	if e.policy.Cuts() {
 		r.Measures = append(r.Measures, Measure{startMeasure.Name, ratio(e.startHits, r.Requests)})
+	}
+	if e.ahead != nil {
+		e.ahead.finish(r)
 	}
 	return err
 }

@@ -4,14 +4,13 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/spf13/pflag"
 
 	"github.com/wlab/wlab/charts"
 	"github.com/wlab/wlab/internal/atomicfile"
-	"github.com/wlab/wlab/internal/spec"
 	"github.com/wlab/wlab/internal/units"
 	"github.com/wlab/wlab/replay"
 	"github.com/wlab/wlab/replay/cache"
@@ -28,6 +27,7 @@ sample of the objects if the trace is large. Che's approximation shows what popu
 	examples: []string{
 		"wlab mrc access.log --plots out",
 		"wlab mrc access.log --target 90% --byte-target 50%",
+		"wlab mrc video.log --chunk 1MiB --warmup 1h",
 		"wlab mrc trace.arrow --policy lru,s3fifo --sample 1% --check",
 	},
 	define: func(fs *pflag.FlagSet) action {
@@ -64,6 +64,9 @@ sample of the objects if the trace is large. Che's approximation shows what popu
 			if err != nil {
 				return err
 			}
+			for _, warning := range analysis.Warnings {
+				app.warnf("%s", warning)
+			}
 			return reportCurves(ctx, app, analysis, output, plots)
 		}
 	},
@@ -71,6 +74,8 @@ sample of the objects if the trace is large. Che's approximation shows what popu
 
 type curveFlags struct {
 	policies, sizes, targets, byteTargets []string
+	ttl, chunk, prefix                    []string
+	warmup                                replay.Period
 	unit                                  replay.Unit
 	sample                                string
 	check                                 bool
@@ -84,6 +89,10 @@ func addCurveFlags(fs *pflag.FlagSet) *curveFlags {
 	addPolicyFlag(fs, &f.policies, "lru")
 	addSizeFlag(fs, &f.sizes, "0.01% to 100%")
 	addUnitFlag(fs, &f.unit)
+	fs.StringVar((*string)(&f.warmup), "warmup", "", "do not count the first `PERIOD`: 10000 requests, 10% or 1h")
+	fs.StringArrayVar(&f.ttl, "ttl", nil, "expire objects this `DURATION` after they were stored, or with logged when the log says")
+	fs.StringArrayVar(&f.chunk, "chunk", nil, "cache in chunks of `SIZE`, fetching only those that were sent")
+	fs.StringArrayVar(&f.prefix, "prefix", nil, "cache only the first `SIZE` of each object: 4MiB or 10%")
 	fs.BoolVar(&f.check, "check", false, "measure the error of sampled curves against the whole trace")
 	addSeedFlag(fs, &f.seed)
 	return f
@@ -91,8 +100,9 @@ func addCurveFlags(fs *pflag.FlagSet) *curveFlags {
 
 // options reads all but the sizes, which it only checks.
 func (f *curveFlags) options() (mrc.Options, error) {
-	o := mrc.Options{Objects: f.unit == replay.Objects, Check: f.check, Seed: f.seed}
-	policies, policiesErr := choices("policy", f.policies, spec.Names(cache.Policies()), "lru")
+	o := mrc.Options{Objects: f.unit == replay.Objects, Warmup: f.warmup, Check: f.check, Seed: f.seed}
+	var policiesErr error
+	o.Policies, policiesErr = f.parsePolicies()
 	targets, targetsErr := parseTargets("target", f.targets, false)
 	byteTargets, byteTargetsErr := parseTargets("byte-target", f.byteTargets, true)
 	var err error
@@ -102,19 +112,9 @@ func (f *curveFlags) options() (mrc.Options, error) {
 	}
 	o.Targets = append(targets, byteTargets...)
 	for _, size := range append([]string{"1%"}, f.sizes...) {
-		if err := (replay.Setup{Size: replay.Size(size), Unit: f.unit}).Check(); err != nil {
+		if err := (replay.Setup{Size: replay.Size(size), Unit: f.unit, Warmup: f.warmup}).Check(); err != nil {
 			return o, usageError(err)
 		}
-	}
-	for _, choice := range policies {
-		policy, err := cache.Parse(choice.name)
-		if err != nil || policy.Partial() {
-			if (replay.Setup{Policy: choice.name, Size: "1%"}).Check() == nil {
-				err = fmt.Errorf("mrc takes policies that cache whole objects on demand; use wlab replay for %s", choice.name)
-			}
-			return o, usageError(err)
-		}
-		o.Policies = append(o.Policies, policy)
 	}
 	if f.sample != "" {
 		if o.Sample, err = units.ParseShare(f.sample); err != nil || o.Sample == 0 {
@@ -122,6 +122,35 @@ func (f *curveFlags) options() (mrc.Options, error) {
 		}
 	}
 	return o, nil
+}
+
+// parsePolicies leaves out of "all" what is more than a cache, such as a bound.
+func (f *curveFlags) parsePolicies() ([]cache.Policy, error) {
+	var problems []error
+	list := func(flag string, values []string) []string {
+		items, err := splitList(flag, values)
+		problems = append(problems, err)
+		return items
+	}
+	grid := replay.Grid{Policies: list("policy", f.policies), Parameters: []replay.Parameter{
+		{Name: "ttl", Values: list("ttl", f.ttl)}, {Name: "chunk", Values: list("chunk", f.chunk)}, {Name: "prefix", Values: list("prefix", f.prefix)},
+	}, Base: replay.Setup{Policy: "lru", Size: "1%"}}
+	if err := errors.Join(problems...); err != nil {
+		return nil, err
+	}
+	setups, _, err := grid.Setups()
+	if err != nil {
+		return nil, usageError(err)
+	}
+	var policies []cache.Policy
+	for _, s := range setups {
+		if policy, err := cache.Parse(s.Policy); err == nil {
+			policies = append(policies, policy)
+		} else if slices.Contains(grid.Policies, s.Policy) {
+			return nil, usageErrorf("mrc takes the policies of a plain cache; use wlab replay for %s", s.Policy)
+		}
+	}
+	return policies, nil
 }
 
 func parseTargets(flag string, values []string, bytes bool) ([]mrc.Target, error) {

@@ -56,7 +56,7 @@ func writeCurves(w io.Writer, a *mrc.Analysis) error {
 }
 
 func shareOfFootprint(a *mrc.Analysis, p mrc.Point) string {
-	return units.Figures(100*float64(p.Capacity)/float64(a.Best.Capacity)) + "%"
+	return units.Figures(100*float64(p.Capacity)/float64(a.Footprint)) + "%"
 }
 
 func writeCaveats(w io.Writer, a *mrc.Analysis, curve mrc.Curve) {
@@ -75,7 +75,8 @@ func writeCaveats(w io.Writer, a *mrc.Analysis, curve mrc.Curve) {
 		}
 		fmt.Fprintf(w, "%s is estimated from %s%% of the objects (%s)%s.\n", curve.Policy, units.Figures(100*curve.Sample), used, measured)
 	}
-	if curve.Method != mrc.Stack && curve.Method != mrc.Shards {
+	// The analysis knows the largest object only as Che's policy cuts it.
+	if curve.Method != mrc.Stack && curve.Method != mrc.Shards || curve.Policy != a.Curves[len(a.Curves)-1].Policy {
 		return
 	}
 	if curve.Points[0].Capacity < a.LargestObject && a.LargestObject > 1 {
