@@ -83,7 +83,7 @@ func (p Plot) ys(t *Table) []string {
 	switch {
 	case len(p.Y) > 0:
 		return p.Y
-	case t.has("rank"):
+	case t.has("rank"), t.has("age_seconds"):
 		return []string{"share"}
 	}
 	return []string{"hit_ratio"}

@@ -27,6 +27,7 @@ var ownColumns = []catalog.Measure{
 	{Name: "byte_miss_ratio", Title: "Byte miss ratio", Unit: catalog.Share, Better: catalog.Lower},
 	{Name: "hops_per_request", Title: "Hops per request", Unit: catalog.Number, Better: catalog.Lower},
 	{Name: "time", Title: "Time from the start", Unit: catalog.Seconds},
+	{Name: "age_seconds", Title: "Age", Unit: catalog.Seconds},
 	{Name: "share", Title: "Share of requests", Unit: catalog.Share},
 }
 

@@ -44,7 +44,7 @@ func newView(t *Table, p Plot, rows []int, values [][]float64) (*view, error) {
 	settings := t.settings()
 	given := slices.Contains(slices.Concat(settings, positionColumns, []string{"seed", "grid"}), t.wholeOf(p.X))
 	switch {
-	case len(settings) == 0, (t.has("first_request") || t.has("rank")) && !slices.Contains(positionColumns, p.X):
+	case len(settings) == 0, (t.has("first_request") || t.has("rank") || t.has("age_seconds")) && !slices.Contains(positionColumns, p.X):
 		v.seeds = make([]string, len(t.Rows)) // every row at a place counts
 	case !given:
 		// A measured x, even a capacity, differs from seed to seed.

@@ -16,8 +16,8 @@ import (
 )
 
 // A Table holds results as text, one row a run, as [replay.Table] gives them.
-// The columns before "capacity", or before "rank", are settings: they say what
-// was run. The others say what came of it.
+// The columns before "capacity", "rank" or "age_seconds" are settings: they say
+// what was run. The others say what came of it.
 type Table struct {
 	Header []string
 	Rows   [][]string

@@ -27,11 +27,11 @@ func relate(relation string, value, baseline float64) float64 {
 func (t *Table) relative(values []float64, rows []int, conditions []Condition, relation string) ([]float64, error) {
 	baselines := t.selectRows(conditions)
 	var strict, lenient [][]string
-	for _, name := range append(t.settings(), "seed", "rank", "first_request") {
+	for _, name := range append(t.settings(), "seed", "rank", "first_request", "age_seconds") {
 		named := slices.ContainsFunc(conditions, func(c Condition) bool { return t.wholeOf(c.Column) == name })
 		switch cells := t.cells(name); {
 		case named, name == "warmup" && t.has("first_request"):
-		case slices.Contains([]string{"workload", "size", "seed", "rank", "first_request"}, name):
+		case slices.Contains([]string{"workload", "size", "seed", "rank", "first_request", "age_seconds"}, name):
 			strict = append(strict, cells)
 		case varies(cells, baselines):
 			lenient = append(lenient, cells)

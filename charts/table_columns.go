@@ -16,8 +16,8 @@ import (
 // choiceColumns hold a name with parameters, such as semi-hash:local=0.2.
 var choiceColumns = []string{"routing", "policy", "topology"}
 
-// positionColumns place a row within its run, in tables of windows or ranks.
-var positionColumns = []string{"time", "start", "first_request", "rank"}
+// positionColumns place a row within its run, in tables of windows, ranks or lives.
+var positionColumns = []string{"time", "start", "first_request", "rank", "age_seconds"}
 
 // replayColumns returns the columns of any replay's results, without measures.
 func replayColumns() []string {
@@ -134,7 +134,7 @@ func (t *Table) checkColumn(name string) error {
 // settings returns the columns that tell one point of a study from another, in
 // the order in which they are best used to name a series.
 func (t *Table) settings() []string {
-	end := slices.IndexFunc(t.Header, func(name string) bool { return name == "capacity" || name == "rank" })
+	end := slices.IndexFunc(t.Header, func(name string) bool { return name == "capacity" || name == "rank" || name == "age_seconds" })
 	if end < 0 {
 		return nil
 	}

@@ -58,6 +58,7 @@ func (p *plan) defaultCharts(tables map[string]*charts.Table) []chart {
 		{Name: value{text: "byte-hit-ratio"}, Y: []value{{text: "byte_hit_ratio"}}, Each: each},
 		{Name: value{text: "hit-ratio-over-time"}, Data: value{text: tableWindows}, Each: eachSize},
 		{Name: value{text: "popularity"}, Data: value{text: tableRanks}},
+		{Name: value{text: "life-cycle"}, Data: value{text: tableLives}, Where: mapping[[]value]{{value{text: "object"}, []value{{text: allObjects}}}}},
 	}
 	if len(designs) > mostLines {
 		all = append(all, chart{Name: value{text: "ranking"}, Kind: value{text: "heatmap"}, X: value{text: "size"}, Each: each})

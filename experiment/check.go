@@ -61,7 +61,7 @@ func (p *plan) checkCharts() error {
 	for _, c := range p.file.Charts {
 		t := tables[c.table()]
 		if t == nil || len(t.Rows) == 0 {
-			needs := map[string]string{tableResults: "that replays", tableWindows: "with a window", tableRanks: "of kind: ranks"}
+			needs := map[string]string{tableResults: "that replays", tableWindows: "with a window", tableRanks: "of kind: ranks", tableLives: "of kind: lives"}
 			return p.file.errorAt(c.line, fmt.Errorf("a chart of %s needs a grid %s", c.table(), needs[c.table()]))
 		}
 		if err := p.checkChart(c, t); err != nil {
@@ -96,8 +96,11 @@ func (p *plan) blankRuns() []finished {
 	runs := make([]finished, len(p.runs))
 	designs := map[replay.Setup]replay.Result{}
 	for i, r := range p.runs {
-		if runs[i].run = r; r.Ranks {
+		if runs[i].run = r; r.Count == kindRanks {
 			runs[i].Ranking = &store.Ranking{Total: 1, Ranks: []int{1}, Requests: []int64{1}}
+			continue
+		} else if r.Count == kindLives {
+			runs[i].Lives = []store.Life{{Total: 1, Requests: []int64{1}}}
 			continue
 		}
 		design := replay.Setup{Policy: r.Setup.Policy, Topology: r.topology, Routing: r.Setup.Routing}

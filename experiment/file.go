@@ -62,6 +62,7 @@ type grid struct {
 	Sizes      []value          `json:"size,omitempty"`
 	Warmups    []value          `json:"warmup,omitempty"`
 	Windows    []value          `json:"window,omitempty"`
+	Period     value            `json:"period,omitzero"`
 	Seeds      []uint64         `json:"seeds"`
 	line       int
 }
@@ -70,9 +71,11 @@ type grid struct {
 const (
 	kindReplay   = "replay"
 	kindRanks    = "ranks"
+	kindLives    = "lives"
 	tableResults = "results"
 	tableWindows = "windows"
 	tableRanks   = "ranks"
+	tableLives   = "lives"
 )
 
 type chart struct {

@@ -11,12 +11,14 @@ import (
 	"strconv"
 	"strings"
 	"sync"
+	"time"
 
 	"go.yaml.in/yaml/v3"
 
 	"github.com/wlab/wlab/charts"
 	"github.com/wlab/wlab/internal/filename"
 	"github.com/wlab/wlab/internal/text"
+	"github.com/wlab/wlab/internal/units"
 )
 
 // parse reads a file whose relative paths start in dir.
@@ -161,7 +163,7 @@ func (p *parser) gridFields(g *grid) fields {
 		"name": into(&g.Name, p.scalar), "kind": into(&g.Kind, p.scalar), "workload": into(&g.Workloads, p.list),
 		"topology": into(&g.Topologies, p.list), "routing": into(&g.Routings, p.list), "policy": into(&g.Policies, p.list),
 		"unit": into(&g.Units, p.list), "size": into(&g.Sizes, p.list),
-		"warmup": into(&g.Warmups, p.list), "window": into(&g.Windows, p.list),
+		"warmup": into(&g.Warmups, p.list), "window": into(&g.Windows, p.list), "period": into(&g.Period, p.scalar),
 		"repeats": func(n *yaml.Node) { seeds(n, seedsFrom(1, int(p.number(n, 1, mostRuns)))) },
 		"seeds":   func(n *yaml.Node) { seeds(n, p.seeds(n)) },
 		"vary":    func(n *yaml.Node) { g.Vary = p.variables(n, g.Vary) },
@@ -193,15 +195,21 @@ func (p *parser) variables(n *yaml.Node, inherited mapping[[]value]) mapping[[]v
 }
 
 func (p *parser) completed(g grid) grid {
-	p.require("kind", []string{kindReplay, kindRanks}, g.Kind)
+	p.require("kind", []string{kindReplay, kindRanks, kindLives}, g.Kind)
 	p.require("workload", p.file.Workloads.keys(), g.Workloads...)
 	if len(g.Workloads) == 0 {
 		for _, e := range p.file.Workloads {
 			g.Workloads = append(g.Workloads, e.key)
 		}
 	}
-	if g.Kind.text == kindRanks {
-		return grid{Name: g.Name, Kind: g.Kind, Vary: g.Vary, Workloads: g.Workloads, Seeds: g.Seeds, line: g.line}
+	if length, err := units.ParseDuration(g.Period.text); !g.Period.IsZero() && (err != nil || length < time.Second) {
+		p.failf(g.Period.line, "period is %q; want a time of at least 1s, such as 1h", g.Period.text)
+	}
+	if g.Kind.text == kindRanks || g.Kind.text == kindLives {
+		return grid{Name: g.Name, Kind: g.Kind, Vary: g.Vary, Workloads: g.Workloads, Period: g.Period, Seeds: g.Seeds, line: g.line}
+	}
+	if !g.Period.IsZero() {
+		p.failf(g.Period.line, "period is for grids of kind ranks or lives; a replay takes window")
 	}
 	if len(g.Policies) == 0 {
 		g.Policies = []value{{"lru", g.line}}
@@ -219,7 +227,7 @@ func (p *parser) chart(n *yaml.Node) chart {
 		"x_label": into(&c.XLabel, p.scalar), "y_label": into(&c.YLabel, p.scalar), "from_zero": into(&c.FromZero, p.boolean),
 		"labels": func(n *yaml.Node) { c.Labels = readMapping(p, n, p.scalar) },
 	})
-	p.require("table", []string{tableResults, tableWindows, tableRanks}, c.Data)
+	p.require("table", []string{tableResults, tableWindows, tableRanks, tableLives}, c.Data)
 	p.fail(c.Kind.line, charts.Plot{Kind: c.Kind.text}.Check(nil))
 	if !c.Relative.IsZero() && len(c.Baseline) == 0 {
 		p.failf(c.Relative.line, "relative needs a baseline, such as baseline: {policy: lru}")

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/wlab/wlab/internal/spec"
 	"github.com/wlab/wlab/internal/units"
@@ -48,8 +49,9 @@ type cell struct {
 
 // A task is what to do with a trace: replay it, or count its objects' requests.
 type task struct {
-	Setup replay.Setup `json:"setup"`
-	Ranks bool         `json:"ranks,omitempty"`
+	Setup  replay.Setup  `json:"setup"`
+	Count  string        `json:"count,omitempty"` // kindRanks or kindLives, in place of a replay
+	Period time.Duration `json:"period,omitempty"`
 }
 
 // expand checks all that can be checked without a trace, and lists the runs.
@@ -138,11 +140,12 @@ func (p *plan) checkVariables() error {
 
 // addRuns adds one run for each seed.
 func (p *plan) addRuns(g grid, t template, bound binding) (err error) {
-	work := task{Ranks: g.Kind.text == kindRanks}
-	if !work.Ranks {
-		if work.Setup, err = p.setupOf(g, t, bound); err != nil {
-			return err
-		}
+	var work task
+	if g.Kind.text == kindRanks || g.Kind.text == kindLives {
+		work.Count = g.Kind.text
+		work.Period, _ = units.ParseDuration(g.Period.text) // checked with the file; none is zero
+	} else if work.Setup, err = p.setupOf(g, t, bound); err != nil {
+		return err
 	}
 	sources, err := p.sourcesOf(t.workload.text, bound, g.Seeds)
 	if err != nil {
@@ -217,8 +220,8 @@ func (p *plan) describe(r run) string {
 			words = append(words, name+"="+v.text)
 		}
 	}
-	what := kindRanks
-	if !r.Ranks {
+	what := r.Count
+	if what == "" {
 		written := r.Setup
 		written.Topology = r.topology
 		what = written.String()

@@ -45,7 +45,7 @@ func (s *session) notef(format string, args ...any) { s.Notify(fmt.Sprintf(forma
 // checkFolder refuses a folder in which the outputs would become inputs, or
 // replace them.
 func (p *plan) checkFolder(dir string) error {
-	tables := []string{tableResults + ".csv", tableWindows + ".csv", tableRanks + ".csv", manifestName}
+	tables := []string{tableResults + ".csv", tableWindows + ".csv", tableRanks + ".csv", tableLives + ".csv", manifestName}
 	entries, _ := os.ReadDir(dir) // a folder that is absent holds no input
 	for _, path := range p.inputPaths() {
 		if below, err := filepath.Rel(path, dir); err == nil && filepath.IsLocal(below) {

@@ -71,7 +71,7 @@ func (r run) labels(columns []string) []string {
 // when it has no rows.
 func (p *plan) tables(runs []finished) map[string]*charts.Table {
 	tables := map[string]*charts.Table{tableResults: p.resultsTable(runs)}
-	for name, t := range map[string]*charts.Table{tableWindows: p.windowsTable(runs), tableRanks: p.ranksTable(runs)} {
+	for name, t := range map[string]*charts.Table{tableWindows: p.windowsTable(runs), tableRanks: p.ranksTable(runs), tableLives: p.livesTable(runs)} {
 		if len(t.Rows) > 0 {
 			tables[name] = t
 		}
@@ -130,22 +130,6 @@ func (p *plan) windowsTable(runs []finished) *charts.Table {
 	return labelled(columns, labels, slices.Insert(header, at, "time"), rows)
 }
 
-func (p *plan) ranksTable(runs []finished) *charts.Table {
-	columns := p.labelColumns()
-	t := &charts.Table{Header: slices.Concat(columns, rankColumns)}
-	for _, r := range runs {
-		ranked := r.Ranking
-		if ranked == nil {
-			continue
-		}
-		for i, rank := range ranked.Ranks {
-			t.Rows = append(t.Rows, append(r.labels(columns), strconv.Itoa(rank), strconv.FormatInt(ranked.Requests[i], 10),
-				formatFloat(float64(ranked.Requests[i])/float64(ranked.Total)), strconv.FormatUint(r.Setup.Seed, 10)))
-		}
-	}
-	return t
-}
-
 func formatFloat(x float64) string { return strconv.FormatFloat(x, 'f', -1, 64) }
 
 func writeCSV(w io.Writer, t *charts.Table) error {
@@ -166,8 +150,8 @@ func (p *plan) list(runs []run) *charts.Table {
 	t := &charts.Table{Header: slices.Concat(columns, []string{"policy", "topology", "routing", "unit", "size", "warmup", windowLength, "seed"})}
 	for _, r := range runs {
 		s := r.Setup
-		if r.Ranks {
-			s.Policy = "(ranks)"
+		if r.Count != "" {
+			s.Policy = "(" + r.Count + ")"
 		}
 		t.Rows = append(t.Rows, append(r.labels(columns), s.Policy, r.topology, s.Routing, string(s.Unit), string(s.Size),
 			string(s.Warmup), string(s.Window), strconv.FormatUint(s.Seed, 10)))

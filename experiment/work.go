@@ -71,9 +71,9 @@ func (w worker) do(ctx context.Context, cells []*cell) error {
 	defer trace.Close()
 	var replays []*cell
 	for _, c := range cells {
-		if !c.Ranks {
+		if c.Count == "" {
 			replays = append(replays, c)
-		} else if err := w.store.Save(c.key, store.Outcome{Ranking: store.RankingOf(trace)}); err != nil {
+		} else if err := w.store.Save(c.key, count(trace, c.task)); err != nil {
 			return err
 		}
 	}

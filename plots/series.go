@@ -64,20 +64,28 @@ func (f *frame) paintSeries(p pen, series []Series, looks []look) {
 			f.paintBand(p, s, looks[i])
 		}
 	}
+	lines := make([][][]point, len(series))
 	for i, s := range series {
-		stretches := f.stretches(s, s.Y, func(int) bool { return true })
+		if s.Style != Bars {
+			lines[i] = f.stretches(s, s.Y, func(int) bool { return true })
+		}
+	}
+	covers := coverings(series, lines)
+	for i, s := range series {
 		switch s.Style {
 		case Bars:
 		case Points:
-			paintCloud(p, slices.Concat(stretches...), looks[i])
+			paintCloud(p, slices.Concat(lines[i]...), looks[i])
 		default:
-			paintLine(p, stretches, s, looks[i])
+			paintLine(p, lines[i], s, looks[i], float64(covers[i]))
 		}
 	}
 }
 
-func paintLine(p pen, stretches [][]point, s Series, l look) {
-	width := lineWidth
+// paintLine widens a line and its markers for each line that covers it, so that
+// it shows around them.
+func paintLine(p pen, stretches [][]point, s Series, l look, covers float64) {
+	width := lineWidth * (1 + covers)
 	if s.length() > 200 && jagged(stretches) {
 		width = 0.8
 	}
@@ -99,7 +107,7 @@ func paintLine(p pen, stretches [][]point, s Series, l look) {
 	}
 	for _, at := range slices.Concat(stretches...) {
 		if math.Abs(at.x-last) >= spacing {
-			p.marker(at, l.shape(), markerRadius, l.colour(), l.hollow())
+			p.marker(at, l.shape(), markerRadius+lineWidth*covers, l.colour(), l.hollow())
 			last = at.x
 		}
 	}

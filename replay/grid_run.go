@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/wlab/wlab/internal/units"
 	"github.com/wlab/wlab/traces"
@@ -57,7 +56,7 @@ type failure struct {
 }
 
 func addFailure(failures []*failure, s Setup, err error) []*failure {
-	cause := strings.TrimPrefix(err.Error(), s.Policy+" ")
+	cause := err.Error()
 	if shared, ok := errors.AsType[policyError](err); ok {
 		cause = shared.problem
 	}

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/wlab/wlab/catalog"
 	"github.com/wlab/wlab/replay"
 	"github.com/wlab/wlab/replay/internal/tracetest"
 	"github.com/wlab/wlab/traces"
@@ -279,6 +280,35 @@ func TestOraclesHaveNoPeriod(t *testing.T) {
 	} {
 		if err := setup.Check(); err == nil || !strings.Contains(err.Error(), "without oracle") {
 			t.Errorf("%v: got %v", setup, err)
+		}
+	}
+}
+
+// With fill=free a placement that is due as the warm-up ends costs what it
+// would within the warm-up: nothing. Later placements still count.
+func TestOnlyTheFirstPlacementIsFree(t *testing.T) {
+	var setups []replay.Setup
+	for _, routing := range []string{"layered:period=50%", "layered:period=50%:fill=free", "layered:period=25%", "layered:period=25%:fill=free"} {
+		setups = append(setups, replay.Setup{Routing: routing, Size: "500", Warmup: "50%"})
+	}
+	results := runPlacements(t, tracetest.Drifting(1, 4000, 200), setups...)
+	var placed, traffic [4]float64
+	for i, r := range results {
+		placed[i], _ = r.Measure("placement_bytes")
+		traffic[i], _ = r.Measure("traffic_bytes")
+	}
+	if placed[0] == 0 || placed[1] != 0 || traffic[1] >= traffic[0] || results[0].Hits != results[1].Hits || placed[2] == 0 || placed[3] != placed[2] {
+		t.Errorf("placed %v, traffic %v", placed, traffic)
+	}
+}
+
+func TestMeasuresAreDeclared(t *testing.T) {
+	setups := slices.Concat(placementSetups("400s"), placementSetups("500"))
+	for i, r := range runPlacements(t, tracetest.Drifting(1, 2000, 100), setups...) {
+		for _, m := range r.Measures {
+			if _, ok := catalog.FindMeasure(setups[i].Columns(), m.Name); !ok {
+				t.Errorf("%v does not declare %s", setups[i], m.Name)
+			}
 		}
 	}
 }

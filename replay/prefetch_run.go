@@ -15,9 +15,9 @@ var prefetchRows = []spec.Row[designer]{
 	{
 		Entry: catalog.Entry{
 			Name: "lbf", Summary: "Prefetches, once a window, by frequency and its trend (life-cycle based frequency; Kim et al.)",
-			Params: []catalog.Param{prefetch.WindowParam, prefetch.SmoothingParam}, Measures: prefetchMeasures,
+			Params: []catalog.Param{prefetch.WindowParam, prefetch.SmoothingParam, prefetch.SignParam}, Measures: prefetchMeasures,
 		},
-		Value: func(args *spec.Args) (design, error) { return prefetchDesign(args, args.Float("sf", 0, 1)) },
+		Value: func(args *spec.Args) (design, error) { return prefetchDesign(args, prefetch.ParseLBF(args)) },
 	},
 	{
 		Entry: catalog.Entry{
@@ -25,7 +25,9 @@ var prefetchRows = []spec.Row[designer]{
 			Summary: "Prefetches, once a window, what the last window requested most; the baseline of lbf",
 			Params:  []catalog.Param{prefetch.WindowParam}, Measures: prefetchMeasures,
 		},
-		Value: func(args *spec.Args) (design, error) { return prefetchDesign(args, 0) },
+		Value: func(args *spec.Args) (design, error) {
+			return prefetchDesign(args, prefetch.Settings{Window: periods.Parse(args, "window")})
+		},
 	},
 }
 
@@ -35,8 +37,7 @@ var prefetchMeasures = append([]catalog.Measure{
 	{Name: "prefetch_fill_ratio", Title: "Share of the cache in use", Unit: catalog.Share},
 }, periods.Measures("prefetch_window", "Window")...)
 
-func prefetchDesign(args *spec.Args, smoothing float64) (design, error) {
-	settings := prefetch.Settings{Window: periods.Parse(args, "window"), Smoothing: smoothing}
+func prefetchDesign(args *spec.Args, settings prefetch.Settings) (design, error) {
 	return design{
 		policy: args.String(),
 		start:  func(_ context.Context, p *plan) (engine, error) { return startPrefetcher(p, settings) },

@@ -18,7 +18,7 @@ var serverRows = []spec.Row[designer]{{
 		Name: "news-server", Summary: "A clustered media server: admission, a prefetch cache of --size, and disks with replicas and deadlines (Kim et al.)",
 		Params: slices.Concat([]catalog.Param{
 			{Name: "prefetch", Default: "lbf", Help: "what fills the control node's cache: lbf, frequency or none"},
-			prefetch.WindowParam, prefetch.SmoothingParam,
+			prefetch.WindowParam, prefetch.SmoothingParam, prefetch.SignParam,
 		}, disks.Params),
 		Measures: slices.Concat(serverMeasures, prefetchMeasures),
 	},
@@ -29,6 +29,7 @@ var serverMeasures = []catalog.Measure{
 	{Name: "cache_miss_ratio", Title: "Miss ratio of the cache", Unit: catalog.Share, Better: catalog.Lower},
 	{Name: "concurrent_users", Title: "Concurrent users", Unit: catalog.Number, Better: catalog.Higher},
 	{Name: "concurrent_users_with_overhead", Title: "Concurrent users, prefetching charged", Unit: catalog.Number, Better: catalog.Higher},
+	{Name: "concurrent_users_without_cache", Title: "Concurrent users without a cache", Unit: catalog.Number},
 	{Name: "peak_users", Title: "Most users at once", Unit: catalog.Count},
 	{Name: "blocked", Title: "Blocked requests", Unit: catalog.Count, Better: catalog.Lower},
 	{Name: "blocked_ratio", Title: "Share of requests blocked", Unit: catalog.Share, Better: catalog.Lower},
@@ -43,9 +44,12 @@ func serverDesign(args *spec.Args) (design, error) {
 	ranking := args.Choice("prefetch", "lbf", "frequency", "none")
 	caching := prefetch.Settings{Window: periods.Parse(args, "window")}
 	if ranking == "lbf" {
-		caching.Smoothing = args.Float("sf", 0, 1)
-	} else if args.Given("sf") {
-		args.Reject("sf", "it only with prefetch=lbf")
+		caching = prefetch.ParseLBF(args)
+	}
+	for _, name := range []string{"sf", "sign"} {
+		if args.Given(name) && ranking != "lbf" {
+			args.Reject(name, "it only with prefetch=lbf")
+		}
 	}
 	storage := disks.Parse(args)
 	return design{
@@ -120,6 +124,7 @@ func (e *newsServer) finish(r *Result) error {
 		{"cache_miss_ratio", ratio(r.Requests-r.Hits, r.Requests)},
 		{"concurrent_users", report.Users},
 		{"concurrent_users_with_overhead", report.UsersWithOverhead},
+		{"concurrent_users_without_cache", report.UsersWithoutCache},
 		{"peak_users", float64(report.PeakUsers)},
 		{"blocked", float64(report.Blocked)},
 		{"blocked_ratio", ratio(report.Blocked, r.Requests)},

@@ -1,7 +1,7 @@
 description: Which articles to replicate on a news server's disks, by deadline failures (Kim et al., Figures 12 and 13)
 
-# The default disks feed 60 streams and hold the articles twice. Replicas are
-# chosen from the first half of the requests and judged on the second.
+# The default disks feed 60 streams and hold the articles twice. The first half
+# of the requests is a warm-up.
 repeats: 5
 warmup: 50%
 
@@ -20,6 +20,14 @@ vary:
   deadline: [250ms, 50ms]
 
 grids:
+  # Section 5.4.2: one band of known ranks is on every disk.
+  - name: bands
+    policy:
+      - news-server:deadline=$deadline:users=$users:admit=all:oracle=true:replicas=none
+      - news-server:deadline=$deadline:users=$users:admit=all:oracle=true:replicas=band:band=0%-10%
+      - news-server:deadline=$deadline:users=$users:admit=all:oracle=true:replicas=band:band=10%-20%
+      - news-server:deadline=$deadline:users=$users:admit=all:oracle=true:replicas=band:band=20%-30%
+  # Ranks learnt in the warm-up, and all the spare room shared out.
   - name: cache
     policy:
       - news-server:deadline=$deadline:users=$users:admit=all:period=50%:replicas=none
@@ -31,30 +39,36 @@ grids:
     policy: news-server:prefetch=none:deadline=$deadline:users=$users:admit=all:period=50%:replicas=hottest
   - name: disks
     vary: {users: [60, 90], deadline: 50ms}
-    policy: news-server:deadline=$deadline:users=$users:admit=all:period=50%:aim=15%
+    policy: news-server:deadline=$deadline:users=$users:admit=all:oracle=true:replicas=band
 
 charts:
-  - name: figure-12-failures
-    title: Late blocks, by which articles have replicas
-    where: {grid: cache}
+  - &failures
+    name: figure-12-failures
+    title: Late blocks, by the band of ranks that is fully replicated
+    where: {grid: bands}
     each: deadline
     x: users
     x_label: Concurrent users
     y: deadline_failure_ratio
+    log: y
     labels: &rules
       "news-server:replicas=none": no replicas
+      "news-server:replicas=band:band=0%-10%": ranks 0-10%
+      "news-server:replicas=band:band=10%-20%": ranks 10-20%
+      "news-server:replicas=band:band=20%-30%": ranks 20-30%
       "news-server:replicas=hottest": hottest articles
       "news-server:aim=5%": Equation 3, ranks 0-10%
       "news-server:aim=15%": Equation 3, ranks 10-20%
       "news-server:aim=25%": Equation 3, ranks 20-30%
+  - {<<: *failures, name: equation-3-failures, title: "Late blocks, by the rule that shares out all spare room", where: {grid: cache}}
   - name: failures-saved
     title: Late blocks saved against no replicas, with a deadline of 50 ms
-    where: {grid: cache, deadline: 50ms}
+    where: {grid: bands, deadline: 50ms}
     kind: bars
     x: users
     x_label: Concurrent users
     y: deadline_failures
-    baseline: {policy.replicas: none}
+    baseline: {grid: bands, policy.replicas: none}
     relative: reduction
     y_label: Late blocks saved
     labels: *rules

@@ -1,6 +1,8 @@
 description: Reward-Penalty against caching, replication and their hybrids on 20 surrogates (Pallis et al., Figures 3 to 6, and a flash crowd)
 
-# The warm-up covers the two days in which the rivals train.
+# The warm-up covers the two days in which the rivals train. The paper places its
+# replicas beforehand; static:oracle=true does so, and static learns from two days.
+repeats: 3
 warmup: 2d
 topology: as:nodes=3037:caches=20
 
@@ -20,7 +22,7 @@ grids:
     size: [2%, 5%, 10%]
   - name: size
     workload: medisyn
-    routing: &schemes [reward-penalty, src, hybrid, caching, static]
+    routing: &schemes [reward-penalty, src, hybrid, caching, static:oracle=true, static]
     size: &sizes [1%, 2%, 5%, 10%, 20%]
   # Not in the paper: the same cooperative caching under a modern policy.
   - name: modern
@@ -46,11 +48,19 @@ charts:
     by: size
   - name: figure-4-response-time
     title: Mean response time
-    where: &compared {grid: [size, modern]}
+    where: {grid: size, routing: [reward-penalty, src]}
     x: size
     log: x
     y: response_ms
-    y_label: Mean response time
+  - name: response-time-against-caching
+    title: Response time saved against caching with LRU
+    where: &compared {grid: [size, modern]}
+    kind: heatmap
+    x: size
+    y: response_ms
+    baseline: {grid: size, routing: caching}
+    relative: reduction
+    y_label: Response time saved
   - name: figure-5-byte-hit-ratio
     title: Bytes served by the nearest surrogate
     where: *compared

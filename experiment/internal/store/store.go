@@ -22,12 +22,29 @@ const recordVersion = 1
 type Outcome struct {
 	Result  *replay.Result `json:"result,omitempty"`
 	Ranking *Ranking       `json:"ranking,omitempty"`
+	Lives   []Life         `json:"lives,omitempty"`
 	// Failure is stored so that a merge can report it. The run is tried again.
 	Failure string `json:"failure,omitempty"`
 }
 
 // Done reports whether the run need not be done again.
-func (o Outcome) Done() bool { return o.Result != nil || o.Ranking != nil }
+func (o Outcome) Done() bool { return o.Result != nil || o.Ranking != nil || o.Lives != nil }
+
+// A Ranking holds the requests for the most popular objects, and for ever fewer
+// of the others, which is all that a logarithmic axis can show.
+type Ranking struct {
+	Total    int64   `json:"total"`
+	Ranks    []int   `json:"ranks"`
+	Requests []int64 `json:"requests"`
+}
+
+// A Life holds the requests for an object, or for a kind of them, in one period
+// after another.
+type Life struct {
+	Object   string  `json:"object"`
+	Total    int64   `json:"total"`
+	Requests []int64 `json:"requests"`
+}
 
 // A record is an outcome on disk. Its checksum covers the key too, so a file
 // that was cut short by a power cut, edited or renamed counts as absent.

@@ -73,6 +73,10 @@ func (a *archive) replicate(requests *periods.Tally, cached func(ranked []int32)
 	slices.SortFunc(ranked, func(x, y int32) int {
 		return cmp.Or(cmp.Compare(requests.Count(y), requests.Count(x)), cmp.Compare(x, y))
 	})
+	if a.Replicas == Band {
+		rank := func(share float64) int { return int(math.Round(share * float64(len(ranked)))) }
+		ranked = ranked[rank(a.From):rank(a.To)]
+	}
 	counts := a.fullReplicas(ranked)
 	if a.Replicas == Equation3 {
 		popularity := make([]float64, len(ranked))

@@ -39,6 +39,7 @@ func TestBadSettingsAreRefused(t *testing.T) {
 	for _, params := range []string{
 		"disks=0", "disks=1000", "block=0", "block=1", "block=1PB", "rate=0", "bandwidth=1e18", "disk-size=0", "article=-1",
 		"deadline=0", "users=0", "users=1e18", "admit=0", "aim=2", "c=NaN", "c=1.6", "c=1:aim=5%", "replicas=none:c=1",
+		"band=0%-10%", "replicas=band:band=20%-10%", "replicas=band:band=10%",
 	} {
 		if _, err := parse(":" + params); err == nil {
 			t.Errorf("%s was accepted", params)
@@ -130,7 +131,8 @@ func TestWhoGetsReplicas(t *testing.T) {
 	tally, ids := zipfTally(10)
 	trace := tracetest.Build(t, traces.Batch{Object: ids})
 	for params, want := range map[string][]int{
-		":replicas=hottest": {4, 4, 1, 1, 1, 1, 1, 1, 1, 1},
+		":replicas=hottest":           {4, 4, 1, 1, 1, 1, 1, 1, 1, 1},
+		":replicas=band:band=20%-40%": {1, 1, 4, 4, 1, 1, 1, 1, 1, 1},
 		// The peak is at 333; article 3 is 83 away, so its second replica (166) beats the first of article 1 (167).
 		":replicas=eq3": {1, 1, 4, 3, 2, 1, 1, 1, 1, 1},
 	} {

@@ -173,6 +173,7 @@ type Report struct {
 	// blocks that the cache served. UsersWithOverhead also charges the disks for
 	// each prefetched article.
 	Users, UsersWithOverhead float64
+	UsersWithoutCache        float64
 	PeakUsers                int
 	Blocked                  int64
 	// Blocks is all that admitted requests played, from the cache or the disks.
@@ -191,8 +192,8 @@ func (s *Server) Finish(ctx context.Context) (Report, error) {
 	// Without a single miss the disks set no limit; one block keeps the figure finite.
 	users := func(read int64) float64 { return s.archive.sustained() * float64(t.requested) / float64(max(read, 1)) }
 	report := Report{
-		Users: users(t.missed), UsersWithOverhead: users(t.missed + t.prefetched), PeakUsers: t.peakUsers,
-		Blocked: t.blocked, Blocks: t.played, FailedRequests: s.array.failedStreams, Disks: s.array.disks,
+		Users: users(t.missed), UsersWithOverhead: users(t.missed + t.prefetched), UsersWithoutCache: s.archive.sustained(),
+		PeakUsers: t.peakUsers, Blocked: t.blocked, Blocks: t.played, FailedRequests: s.array.failedStreams, Disks: s.array.disks,
 		ReplicaBytes: float64(t.replicated) * float64(s.archive.Block),
 	}
 	for _, disk := range report.Disks {

@@ -12,6 +12,7 @@ import (
 
 	"github.com/wlab/wlab/catalog"
 	"github.com/wlab/wlab/internal/spec"
+	"github.com/wlab/wlab/internal/units"
 	"github.com/wlab/wlab/replay/internal/periods"
 )
 
@@ -26,7 +27,8 @@ var Params = []catalog.Param{
 	{Name: "article", Default: "auto", Help: "size of every article on the disks; auto is the trace's, or 30MiB if it has none"},
 	{Name: "users", Default: "auto", Help: "keep this many users playing back to back; auto follows the trace's times, or without times is what the disks sustain"},
 	{Name: "admit", Default: "auto", Help: "streams admitted to the disks at once, or all; auto is what the disks sustain"},
-	{Name: "replicas", Default: "eq3", Help: "who gets the spare room: eq3 (Equation 3), hottest or none"},
+	{Name: "replicas", Default: "eq3", Help: "who gets the spare room: eq3 (Equation 3), band, hottest or none"},
+	{Name: "band", Default: "10%-20%", Help: "the popularity ranks that replicas=band puts on every disk"},
 	{Name: "aim", Default: "auto", Help: "popularity rank, as a share of the articles, at which Equation 3 peaks; auto is just below the cache"},
 	{Name: "c", Default: "auto", Help: "the c of Equation 3, -1.5 to 1.5, instead of aim"},
 	{Name: "period", Default: "auto", Help: "time or requests between choices of replicas; auto is 1d, at most 1/16 of the trace"},
@@ -46,6 +48,7 @@ type Replication string
 // The rules.
 const (
 	Equation3  Replication = "eq3"
+	Band       Replication = "band"
 	Hottest    Replication = "hottest"
 	NoReplicas Replication = "none"
 )
@@ -62,6 +65,7 @@ type Settings struct {
 
 	Replicas   Replication
 	Aim, Shift *float64 // nil is auto; Shift is the paper's c
+	From, To   float64  // the ranks of Band, as shares of the articles
 	Period     periods.Length
 	Oracle     bool
 }
@@ -78,7 +82,7 @@ func Parse(args *spec.Args) Settings {
 	}
 	s := Settings{
 		Disks: args.Int("disks", 1, maxDisks), Bandwidth: size("bandwidth"), Rate: size("rate"), Block: size("block"),
-		Replicas: Replication(args.Choice("replicas", string(Equation3), string(Hottest), string(NoReplicas))),
+		Replicas: Replication(args.Choice("replicas", string(Equation3), string(Band), string(Hottest), string(NoReplicas))),
 		Period:   periods.Parse(args, "period"), Oracle: args.Bool("oracle"),
 	}
 	if given("disk-size") {
@@ -106,11 +110,25 @@ func Parse(args *spec.Args) Settings {
 	if given("c") {
 		s.Shift = new(args.Float("c", -maxShift, maxShift))
 	}
+	s.From, s.To = parseBand(args)
 	s.check(args)
 	return s
 }
 
+func parseBand(args *spec.Args) (from, to float64) {
+	first, last, _ := strings.Cut(args.Text("band"), "-")
+	from, errFrom := units.ParseShare(first)
+	to, errTo := units.ParseShare(last)
+	if errFrom != nil || errTo != nil || from >= to {
+		args.Reject("band", "two rising shares, as in 10%-20%")
+	}
+	return from, to
+}
+
 func (s Settings) check(args *spec.Args) {
+	if args.Given("band") && s.Replicas != Band {
+		args.Reject("band", "it only with replicas=band")
+	}
 	if s.Aim != nil && s.Shift != nil {
 		args.Reject("c", "either c or aim, not both")
 	}

@@ -97,10 +97,12 @@ type schedule struct {
 	length periods.Length
 	oracle bool
 	repeat bool
+	free   bool // the next placement causes no traffic
 }
 
 func parseSchedule(args *spec.Args, name string, repeat bool) schedule {
 	s := schedule{name: name, length: periods.Parse(args, name), oracle: args.Bool("oracle")}
+	s.free = args.Choice("fill", "counted", "free") == "free"
 	if s.repeat = repeat && !s.oracle; s.oracle && args.Given(name) {
 		args.Reject(name, "it only without oracle=true")
 	}
@@ -178,7 +180,11 @@ func (s *replication) Serve(r *network.Request) {
 func (s *replication) place() {
 	q := s.planner.problem(1)
 	s.limits.apply(s.planner, &q)
-	s.replicas.replace(q, s.replicas.fetch)
+	fetch := s.replicas.fetch
+	if s.free {
+		fetch, s.free = nil, false
+	}
+	s.replicas.replace(q, fetch)
 	s.planner.forget()
 	s.share, s.learning = s.replicas.share(), s.repeat
 }

@@ -28,6 +28,7 @@ var (
 	distanceParam = param("distance", "hops", "what nearest means: hops or delay")
 	trainingParam = param("training", "auto", "time or requests to learn from before placing"+autoPeriod)
 	oracleParam   = param("oracle", "false", "place once, before the first request, knowing the whole trace")
+	fillParam     = param("fill", "counted", "the traffic of the first placement: counted, or free, as is that of caches that fill in a warm-up")
 	baselineParam = []catalog.Param{param("peers", "true", "fetch a miss from the nearest copy, not always from the origin"), distanceParam}
 )
 
@@ -47,7 +48,7 @@ var Rows = []network.Row{
 		param("prices", "1", "cost of storage at each server, as 1/2/4, repeated along the servers"),
 		param("top-streams", "100%", "shortlist: place only this share of the streams, the most requested"),
 		param("top-servers", "100%", "shortlist: use only this share of the servers, the busiest"),
-		oracleParam),
+		oracleParam, fillParam),
 	row("stream-lru", nil, "Caches whole streams by LRU; a baseline of layered", baseline("lru", false), layerHops, baselineParam...),
 	row("stream-lfu", nil, "Caches whole streams by LFU; a baseline of layered", baseline("lfu-perfect", false), layerHops, baselineParam...),
 	row("layer-lfu", []string{"hierarchical-caching"}, "Caches each layer on its own by LFU; a baseline of layered",
@@ -58,7 +59,7 @@ var Rows = []network.Row{
 		param("max-static", "100%", "largest share of a cache that may be static"),
 		param("start", "greedy", "greedy loads the placement of static after the first period; empty does not")),
 	row("static", []string{"replication"}, "Places copies once, greedily by latency and load, and never caches", parseStatic, replicationMeasures,
-		trainingParam, gainParam("load"), oracleParam),
+		trainingParam, gainParam("load"), oracleParam, fillParam),
 	row("caching", nil, "Caches at the local server, and fetches a miss from the nearest copy", parseCaching, nil),
 	row("hybrid", nil, "Caching that gives room to static copies while that lowers response time (after Bakiras and Loukopoulos)",
 		parseSplit(hybridShare), placeMeasures, trainingParam, gainParam("per-byte")),

@@ -2,6 +2,7 @@ package prefetch
 
 import (
 	"cmp"
+	"math"
 	"slices"
 	"testing"
 	"time"
@@ -11,9 +12,10 @@ import (
 	"github.com/wlab/wlab/traces"
 )
 
-// literal is the paper's Figure 7, applied to every article in every window.
+// literal is the paper's Figure 7, or with sign -1 its Equation 1, applied
+// to every article in every window.
 type literal struct {
-	sf           float64
+	sf, sign     float64
 	capacity     int64
 	sizes        []int64
 	f, before, a []float64
@@ -24,7 +26,7 @@ func (l *literal) newWindow() {
 	var ranked []int
 	lbf := make([]float64, len(l.f))
 	for i := range l.f {
-		l.a[i] = l.sf*(l.f[i]-l.before[i]) + (1-l.sf)*l.a[i]
+		l.a[i] = l.sign*l.sf*(l.f[i]-l.before[i]) + (1-l.sf)*l.a[i]
 		// Rounding can leave an article that nobody reads a hair above zero.
 		if lbf[i] = l.f[i] + l.a[i]; lbf[i] > 1e-9 {
 			ranked = append(ranked, i)
@@ -43,15 +45,16 @@ func (l *literal) newWindow() {
 
 func TestAgreesWithTheLiteralAlgorithm(t *testing.T) {
 	const window = 200 * time.Second
-	for seed, sf := range []float64{0, 0.25, 0.5, 0.5, 0.75, 1} {
+	for seed, signed := range []float64{0, 0.25, 0.5, 0.5, 0.75, 1, -0.25, -0.5, -0.5, -0.75} {
+		sf := math.Abs(signed)
 		batch := tracetest.Drifting(uint64(seed), 3000, 60)
 		for i := 2000; i < len(batch.Time); i++ {
 			batch.Time[i] += 3 * window.Microseconds()
 		}
 		trace := tracetest.Build(t, batch)
 		n := trace.Objects()
-		twin := literal{sf: sf, capacity: 400, sizes: trace.FirstSizes(), f: make([]float64, n), before: make([]float64, n), a: make([]float64, n)}
-		cache, err := New(trace, Settings{Window: periods.Length{Time: window}, Smoothing: sf}, twin.capacity, 50)
+		reference := literal{sf: sf, sign: math.Copysign(1, signed), capacity: 400, sizes: trace.FirstSizes(), f: make([]float64, n), before: make([]float64, n), a: make([]float64, n)}
+		cache, err := New(trace, Settings{Window: periods.Length{Time: window}, Smoothing: sf, Damped: signed < 0}, reference.capacity, 50)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -59,12 +62,12 @@ func TestAgreesWithTheLiteralAlgorithm(t *testing.T) {
 		end := b.Time[0] + window.Microseconds()
 		for i, object := range b.Object {
 			for ; b.Time[i] >= end; end += window.Microseconds() {
-				twin.newWindow()
+				reference.newWindow()
 			}
-			twin.f[object]++
+			reference.f[object]++
 			hit := cache.Request(object, b.Size[i], b.Time[i])
-			if hit != twin.held[int(object)] || cache.Used() > twin.capacity {
-				t.Fatalf("sf %g, request %d: hit is %t with %d used", sf, i, hit, cache.Used())
+			if hit != reference.held[int(object)] || cache.Used() > reference.capacity {
+				t.Fatalf("sf %g, request %d: hit is %t with %d used", signed, i, hit, cache.Used())
 			}
 			if hit {
 				hits++
