@@ -64,12 +64,15 @@ func parseMemory(s string) (int64, error) {
 
 // parseGrid reads --policy and --size for a command that runs every pair of them.
 func parseGrid(policyValues, sizeValues, defaultPolicies []string) (policies, sizes []string, err error) {
-	chosen, err := choices("policy", policyValues, replay.AllPolicies(), strings.Join(defaultPolicies, ","))
+	listed, err := splitList("policy", policyValues)
 	if err != nil {
 		return nil, nil, err
 	}
-	for _, policy := range chosen {
-		policies = append(policies, policy.name)
+	if len(listed) == 0 {
+		listed = defaultPolicies
+	}
+	for setup := range (replay.Grid{Policies: listed}).All() {
+		policies = append(policies, setup.Policy)
 	}
 	sizes, err = splitList("size", sizeValues)
 	return policies, sizes, err
@@ -95,29 +98,3 @@ func splitList(flag string, values []string) ([]string, error) {
 	return items, nil
 }
 
-// choice is a policy or scheme; one that only "all" asked for may be left out, with a warning.
-type choice struct {
-	name     string
-	optional bool
-}
-
-// choices reads a list in which "all", with any parameters, stands for every name.
-func choices(flag string, values, all []string, fallback string) ([]choice, error) {
-	items, err := splitList(flag, values)
-	if len(items) == 0 {
-		items = strings.Split(fallback, ",")
-	}
-	var list []choice
-	for _, item := range items {
-		if name, _, _ := strings.Cut(item, ":"); !strings.EqualFold(name, "all") {
-			list = append(list, choice{name: item})
-			continue
-		}
-		for _, name := range all {
-			if name += item[len("all"):]; !slices.Contains(items, name) {
-				list = append(list, choice{name, true})
-			}
-		}
-	}
-	return list, err
-}
