@@ -3,11 +3,11 @@ package charts
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/wlab/wlab/internal/units"
 	"github.com/wlab/wlab/plots"
+	"github.com/wlab/wlab/replay"
 	"github.com/wlab/wlab/replay/mrc"
 )
 
@@ -30,7 +30,7 @@ func MRC(a *mrc.Analysis) []Figure {
 
 func curveChart(a *mrc.Analysis, label string, bytes bool) plots.Chart {
 	chart := plots.Chart{
-		Title: label + " by cache size", Subtitle: units.Plural(a.Requests, "request") + ", from an empty cache",
+		Title: label + " by cache size", Subtitle: measured(a.Requests, a.Warmup),
 		X: capacityAxis(a.Unit == "objects"), Y: plots.Axis{Label: label, Unit: plots.Percent, FromZero: true},
 	}
 	add := func(series plots.Series, points []mrc.Point) {
@@ -44,10 +44,7 @@ func curveChart(a *mrc.Analysis, label string, bytes bool) plots.Chart {
 	if from == to {
 		from, to = min(from, max(a.Best.Capacity/10000, 1)), max(to, a.Best.Capacity)
 	}
-	curves := bestCurves(a.Curves, bytes)
-	if len(curves) < len(a.Curves) {
-		chart.Subtitle = fmt.Sprintf("%d of %d curves: the best, and LRU; %s", len(curves), len(a.Curves), chart.Subtitle)
-	}
+	curves := bestCurves(a.Curves, bytes, &chart.Subtitle)
 	var targets []mrc.Point
 	for _, curve := range curves {
 		var answers []mrc.Point
@@ -81,30 +78,27 @@ func missRatio(p mrc.Point, bytes bool) float64 {
 	return 1 - p.HitRatio
 }
 
-// bestCurves keeps, of too many curves, LRU's and those that miss least.
-func bestCurves(curves []mrc.Curve, bytes bool) []mrc.Curve {
-	if len(curves) <= mostLines+1 {
-		return curves
-	}
-	misses := func(c mrc.Curve) (total float64) {
-		switch {
-		case c.Policy == "lru":
-			return 0
-		case isIdeal(c.Policy) && c.Policy != "belady":
-			return math.Inf(1)
-		}
+// bestCurves keeps, of the curves of too many policies, those that [Replay] would.
+func bestCurves(curves []mrc.Curve, bytes bool, subtitle *string) []mrc.Curve {
+	const scale = 1e9 // from ratios to counts
+	var results []replay.Result
+	for _, c := range curves {
 		for _, p := range c.Points {
-			total += missRatio(p, bytes)
+			if c.Method != mrc.Che {
+				results = append(results, replay.Result{Policy: c.Policy, Capacity: p.Capacity, Counts: replay.Counts{Misses: int64(scale * missRatio(p, bytes))}})
+			}
 		}
-		return total
 	}
-	return slices.SortedStableFunc(slices.Values(curves), func(a, b mrc.Curve) int { return cmp.Compare(misses(a), misses(b)) })[:mostLines]
+	best := keepBest(replay.Rank(results, nil), subtitle)
+	return slices.DeleteFunc(slices.Clone(curves), func(c mrc.Curve) bool {
+		return !slices.ContainsFunc(best, func(s replay.Standing) bool { return s.Name == c.Policy })
+	})
 }
 
 func curveName(c mrc.Curve) string {
 	switch {
 	case c.Method == mrc.Che:
-		return "lru by Che's formula"
+		return c.Policy + " by Che's formula"
 	case c.Sample < 1:
 		return fmt.Sprintf("%s, %s%% sample", c.Policy, units.Figures(100*c.Sample))
 	}

@@ -88,11 +88,7 @@ type runSet struct {
 }
 
 func newRunSet(results []replay.Result, prefix string) runSet {
-	first := results[0]
-	s := runSet{results: results, prefix: prefix, subtitle: units.Plural(first.Requests, "request") + ", from an empty cache"}
-	if first.Warmup > 0 {
-		s.subtitle = units.Plural(first.Requests, "request") + ", after a warm-up of " + units.Count(first.Warmup)
-	}
+	s := runSet{results: results, prefix: prefix, subtitle: measured(results[0].Requests, results[0].Warmup)}
 	if _, shared := replay.Names(results); shared != "" {
 		s.subtitle += "; " + shared
 	}
@@ -102,6 +98,14 @@ func newRunSet(results []replay.Result, prefix string) runSet {
 	slices.Sort(s.capacities)
 	s.capacities = slices.Compact(s.capacities)
 	return s
+}
+
+// measured says which requests a chart counts.
+func measured(requests, warmup int64) string {
+	if warmup > 0 {
+		return units.Plural(requests, "request") + ", after a warm-up of " + units.Count(warmup)
+	}
+	return units.Plural(requests, "request") + ", from an empty cache"
 }
 
 // A layout completes the plot of one column, and returns the table to draw it

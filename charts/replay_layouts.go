@@ -15,7 +15,7 @@ func (s runSet) bySize(p *Plot, standings []replay.Standing) *Table {
 	p.Title, p.Log = p.YLabel+" by cache size", []string{"x"}
 	if s.prefix != "" && len(standings) > mostLines {
 		p.Kind = "heatmap"
-	} else if standings = keepBest(p, standings); len(s.capacities) == 1 {
+	} else if standings = keepBest(standings, &p.Subtitle); len(s.capacities) == 1 {
 		p.Title, p.X, p.By, p.Log = p.YLabel+" with a cache of "+s.capacityName(s.capacities[0]), "policy", nil, nil
 		if s.prefix != "" {
 			p.XLabel = "Scheme"
@@ -49,7 +49,7 @@ func (s runSet) overTime(p *Plot, standings []replay.Standing) *Table {
 	if slices.ContainsFunc(s.results, func(r replay.Result) bool { return len(r.Windows) == 0 }) {
 		return nil
 	}
-	results, middle := renamed(keepBest(p, standings)), s.capacities[len(s.capacities)/2]
+	results, middle := renamed(keepBest(standings, &p.Subtitle)), s.capacities[len(s.capacities)/2]
 	shown := func(capacity int64) bool { return capacity == middle }
 	p.Title = p.YLabel + " over time, with a cache of " + s.capacityName(middle)
 	if len(standings) == 1 {
@@ -73,11 +73,11 @@ func (s runSet) overTime(p *Plot, standings []replay.Standing) *Table {
 
 // keepBest leaves of too many lines the best, and the yardsticks that readers
 // look for. It says so in the subtitle.
-func keepBest(p *Plot, standings []replay.Standing) []replay.Standing {
+func keepBest(standings []replay.Standing, subtitle *string) []replay.Standing {
 	if len(standings) <= mostLines {
 		return standings
 	}
-	p.Subtitle = fmt.Sprintf("%d of %d: the best, and the usual yardsticks; %s", mostLines, len(standings), p.Subtitle)
+	*subtitle = fmt.Sprintf("%d of %d: the best, and the usual yardsticks; %s", mostLines, len(standings), *subtitle)
 	bounded := slices.ContainsFunc(standings, func(s replay.Standing) bool { return s.Bound })
 	priority := func(s replay.Standing) int {
 		switch {
