@@ -2,6 +2,7 @@ package replay_test
 
 import (
 	"math/rand/v2"
+	"strings"
 	"testing"
 
 	"github.com/wlab/wlab/replay"
@@ -68,9 +69,12 @@ func TestOneChunkAnObjectChangesNothing(t *testing.T) {
 	}
 }
 
-func TestTooManyChunksAreRefused(t *testing.T) {
-	trace := tracetest.Build(t, traces.Batch{Object: []int32{0}, Size: []int64{1 << 60}})
-	if _, err := replay.Run(t.Context(), trace, []replay.Setup{{Policy: "lru:chunk=1", Size: "1%"}}, replay.Options{}); err == nil {
-		t.Error("2^60 chunks were accepted")
+func TestWorkThatCannotEndIsRefused(t *testing.T) {
+	for policy, size := range map[string]int64{"lru:chunk=1": 1 << 30, "belady:chunk=1": 1 << 60, "lru:chunk=4KiB": 1 << 60, "lru:chunk=512": 1 << 43} {
+		trace := tracetest.Build(t, traces.Batch{Object: []int32{0}, Size: []int64{size}})
+		_, err := replay.Run(t.Context(), trace, []replay.Setup{{Policy: policy, Size: "1%"}}, replay.Options{})
+		if err == nil || !strings.Contains(err.Error(), "choose larger ones") {
+			t.Errorf("%s on %d bytes: got %v", policy, size, err)
+		}
 	}
 }

@@ -71,7 +71,7 @@ func (s *study) sample(ctx context.Context, policy cache.Policy, rate float64) (
 // against the requests that the sample should hold, not those it does: whether
 // it caught a very popular object changes its hits greatly, but not its misses.
 func (s *sample) point(capacity int64, counted, hits tally) Point {
-	if s.rate == 1 {
+	if s.rate == 1 || capacity == 0 {
 		return counted.point(capacity, hits)
 	}
 	best := s.whole.best()

@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"math"
 	"regexp"
 	"runtime"
 	"strconv"
@@ -17,6 +18,7 @@ var cachesim = newPeer("cachesim", "libCacheSim's cachesim at `PATH`")
 
 func init() {
 	register(suite{"replay", "five policies beside cachesim, from Arrow and from oracleGeneral", replayCore})
+	register(suite{"replay-formats", "LRU beside cachesim, from compressed oracleGeneral and from Parquet", replayFormats})
 	register(suite{"replay-policies", "every other policy that cachesim has too", replayOthers})
 	register(suite{"replay-grid", "five policies at eight sizes beside cachesim: time and memory", replayGrid})
 	register(suite{"replay-scale", "time and heap as the trace grows tenfold, to 200M requests", replayScale})
@@ -69,6 +71,7 @@ func replayEach(ctx context.Context, b *bench, policies []string) error {
 	size := strconv.FormatInt(t.footprint/10, 10)
 	b.table(fmt.Sprintf("%s, one cache of 10%% of the footprint.", t),
 		"policy", "cachesim", "wlab, Arrow", "speed-up", "wlab, oracleGeneral", "speed-up", "miss ratio, cachesim", "miss ratio, wlab")
+	meanLog := 0.0
 	for _, policy := range policies {
 		timings, err := b.compare(ctx,
 			cachesimCommand(t.oracle, policy, size), b.replayCommand(t.arrow, policy, size), b.replayCommand(t.oracle, policy, size))
@@ -82,6 +85,41 @@ func replayEach(ctx context.Context, b *bench, policies []string) error {
 		}
 		b.row(policy, seconds(theirs.wall), seconds(arrow.wall), speedUp(theirs, arrow),
 			seconds(oracle.wall), speedUp(theirs, oracle), peerMissRatio(theirs), ours)
+		meanLog += math.Log(float64(theirs.wall)/float64(arrow.wall)) / float64(len(policies))
+	}
+	if cachesim.path != "" {
+		b.row("geometric mean", "", "", figure(math.Exp(meanLog), "×"), "", "", "", "")
+	}
+	return nil
+}
+
+// replayFormats gives cachesim the compressed file where wlab gets it, and else its fastest.
+func replayFormats(ctx context.Context, b *bench) error {
+	t, err := b.sharedTrace(ctx)
+	if err != nil {
+		return err
+	}
+	size := strconv.FormatInt(t.footprint/10, 10)
+	b.table(fmt.Sprintf("%s, LRU at 10%% of the footprint.", t),
+		"wlab reads", "cachesim reads", "cachesim", "wlab", "speed-up", "miss ratio, cachesim", "miss ratio, wlab")
+	for _, formats := range [][2]string{{".oracleGeneral.zst", ".oracleGeneral.zst"}, {".parquet", ".oracleGeneral"}} {
+		var inputs [2]string
+		for i, extension := range formats {
+			if inputs[i], err = b.convert(ctx, t.zipfTrace, extension); err != nil {
+				return err
+			}
+		}
+		timings, err := b.compare(ctx,
+			cachesimCommand(inputs[1], "lru", size), b.replayCommand(inputs[0], "lru", size), b.replayCommand(t.arrow, "lru", size))
+		if err != nil {
+			return err
+		}
+		theirs, ours := timings[0], timings[1]
+		misses, err := missRatio(timings[2], ours)
+		if err != nil {
+			return fmt.Errorf("%s: %w", formats[0], err)
+		}
+		b.row(formats[0], formats[1], seconds(theirs.wall), seconds(ours.wall), speedUp(theirs, ours), peerMissRatio(theirs), misses)
 	}
 	return nil
 }
