@@ -36,7 +36,7 @@ const observedKey = "observed"
 
 var lawLooks = map[string]int{
 	observedKey: 7, model.LawZipf: 0, model.LawPowerLawTail: 1, model.LawGeneralizedZipf: 1, model.LawZipfMandelbrot: 2,
-	model.LawMultiSelectionZipf: 3, model.LawStretchedExponential: 4, model.LawExponential: 5,
+	model.LawMultiSelectionZipf: 3, model.LawStretchedExponential: 4, model.LawExponential: 5, model.LawPiecewiseZipf: 6,
 }
 
 func asFloats[T int | int64](values []T) []float64 {
@@ -56,29 +56,25 @@ func lawSeries(p *model.Popularity, show func(point int, expected float64) float
 		}
 		return s
 	}
-	// Where the two estimates of Zipf agree, one line stands for both.
-	oneZipf := math.Abs(p.Zipf.Alpha-p.Zipf.WholeCurveAlpha) <= 0.02
 	var series []plots.Series
 	for _, score := range p.Ranking {
-		name := model.LawTitle(score.Law)
-		if score.Law == model.LawZipf && oneZipf {
-			name = fmt.Sprintf("Zipf, α %.2f", p.Zipf.Alpha)
-		} else if score.Law == model.LawZipf {
-			name = "Zipf, all ranks"
+		name, expected := model.LawTitle(score.Law), score.Expected
+		if score.Law == model.LawZipf {
+			name, expected = fmt.Sprintf("Zipf, α %.2f", p.Zipf.Alpha), p.Zipf.Expected
 		}
 		if score.Law == p.Ranking[0].Law {
 			name += " (best)"
 		}
-		series = append(series, line(name, score.Law, score.Expected))
+		series = append(series, line(name, score.Law, expected))
 	}
-	if oneZipf {
+	if !p.Zipf.Matched || p.Zipf.PastHead == nil {
 		return series
 	}
-	censored := line(fmt.Sprintf("Zipf past rank %d, α %.2f", p.Zipf.CensoredHead, p.Zipf.Alpha), model.LawZipf, p.Zipf.Expected)
+	past := line(fmt.Sprintf("slope past rank %d, %.2f", p.Zipf.CensoredHead, p.Zipf.PastHead.Alpha), model.LawZipf, p.Zipf.PastHead.Expected)
 	head, _ := slices.BinarySearch(p.Observed.Ranks, p.Zipf.CensoredHead)
-	head = min(head, len(censored.Y))
-	censored.X, censored.Y, censored.Dashed = censored.X[head:], censored.Y[head:], true
-	return append(series, censored)
+	head = min(head, len(past.Y))
+	past.X, past.Y, past.Dashed = past.X[head:], past.Y[head:], true
+	return append(series, past)
 }
 
 // within hides a value outside a range, so that a hopeless law does not stretch the axis.

@@ -14,7 +14,7 @@ import (
 
 const secondsPerDay = 86400
 
-var kindLooks = map[string]int{model.KindLognormal: 0, model.KindPareto: 1, model.KindExponential: 2, model.KindSteady: 3}
+var kindLooks = map[string]int{model.KindLognormal: 0, model.KindPareto: 1, model.KindExponential: 2, model.KindSteady: 3, model.KindEmpirical: 4}
 
 func lifeFigures(cycle *model.LifeCycle) []Figure {
 	if cycle.Sample == nil {
@@ -25,23 +25,11 @@ func lifeFigures(cycle *model.LifeCycle) []Figure {
 		Subtitle: fmt.Sprintf("%s with at least %d requests; points observed, lines fitted",
 			units.Plural(int64(cycle.Sample.Objects), "object"), cycle.Sample.MinRequests),
 		X:       plots.Axis{Label: "Age (for steady objects, time since the log began)", Log: true, Unit: plots.Seconds},
-		Y:       plots.Axis{Label: "Share of an object's requests per day", Log: true, Unit: plots.Percent},
+		Y:       plots.Axis{Label: "Request rate, against the class's peak", Log: true, Unit: plots.Percent},
 		Palette: kindLooks,
 	}
 	for _, class := range cycle.Classes {
-		curve := class.Curve
-		if curve == nil || len(curve.Observed) == 0 {
-			continue
-		}
-		ages := floats.ScaleTo(make([]float64, len(curve.AgeDays)), secondsPerDay, curve.AgeDays)
-		fitted := slices.Clone(curve.Fitted)
-		for i := range fitted {
-			fitted[i] = within(fitted[i], floats.Min(curve.Observed)/10, math.Inf(1))
-		}
-		name := fmt.Sprintf("%s (%s)", model.KindTitle(class.Kind), units.Plural(int64(class.Objects), "object"))
-		chart.Series = append(chart.Series,
-			plots.Series{Name: name, Key: class.Kind, X: ages, Y: curve.Observed, Style: plots.Points},
-			plots.Series{Key: class.Kind, X: ages, Y: fitted, Style: plots.Line})
+		chart.Series = append(chart.Series, classSeries(class, cycle.Sample.Days)...)
 	}
 	var figures []Figure
 	if len(chart.Series) > 0 {
@@ -53,6 +41,36 @@ func lifeFigures(cycle *model.LifeCycle) []Figure {
 	return figures
 }
 
+// classSeries draws a class's rate by age, as a share of its peak. A class to which no
+// object clearly belongs has no points, and is drawn by its typical life.
+func classSeries(class model.LifeClass, days float64) []plots.Series {
+	curve := class.Curve
+	if curve == nil || len(curve.Observed) == 0 {
+		curve = &model.AgeCurve{AgeDays: floats.LogSpan(make([]float64, 40), days/1000, days)}
+		for _, age := range curve.AgeDays {
+			rate := 1.0
+			if life := class.Typical(); class.Kind != model.KindSteady {
+				rate = (life.CDF(1.05*age) - life.CDF(0.95*age)) / age
+			}
+			curve.Fitted = append(curve.Fitted, rate)
+		}
+	}
+	peak := floats.Max(slices.Concat(curve.Observed, curve.Fitted))
+	ofPeak := func(rates []float64) (shares []float64) {
+		for _, rate := range rates {
+			shares = append(shares, within(rate/peak, 1e-4, 1))
+		}
+		return shares
+	}
+	ages := floats.ScaleTo(make([]float64, len(curve.AgeDays)), secondsPerDay, curve.AgeDays)
+	name := fmt.Sprintf("%s (%s)", model.KindTitle(class.Kind), units.Plural(int64(class.Objects), "object"))
+	series := []plots.Series{{Name: name, Key: class.Kind, X: ages, Y: ofPeak(curve.Fitted), Style: plots.Line}}
+	if len(curve.Observed) > 0 {
+		series = append(series, plots.Series{Key: class.Kind, X: ages, Y: ofPeak(curve.Observed), Style: plots.Points})
+	}
+	return series
+}
+
 func birthFigure(b *model.Births) Figure {
 	unit, perDay := "Days", 1.0
 	if b.BinDays*float64(len(b.Seen)) <= 2 {
@@ -62,12 +80,15 @@ func birthFigure(b *model.Births) Figure {
 	for bin := range times {
 		times[bin] = (float64(bin) + 0.5) * b.BinDays * perDay
 	}
-	rate := b.SeenPerDay * b.BinDays
+	rate, subtitle := b.SeenPerDay*b.BinDays, units.Figures(b.SeenPerDay)+" a day"
+	if b.Dispersion > 0 {
+		subtitle += fmt.Sprintf("; dispersion %.1f (1 for a Poisson process)", b.Dispersion)
+	}
 	return Figure{
 		Name:    "births",
 		Caption: "Births of objects that age; the last bars are low because young objects have had few requests yet.",
 		Drawing: plots.Chart{
-			Title: "Births of new objects", Subtitle: fmt.Sprintf("%s a day; dispersion %.1f (1 for a Poisson process)", units.Figures(b.SeenPerDay), b.Dispersion),
+			Title: "Births of new objects", Subtitle: subtitle,
 			X: plots.Axis{Label: unit + " since the log began"}, Y: plots.Axis{Label: "Births in " + units.Seconds(b.BinDays*secondsPerDay)},
 			Series: []plots.Series{
 				{Name: "seen", X: times, Y: b.Seen, Style: plots.Bars},

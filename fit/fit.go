@@ -8,7 +8,6 @@ package fit
 import (
 	"context"
 	"errors"
-	"fmt"
 	"runtime"
 	"slices"
 	"sync"
@@ -19,6 +18,7 @@ import (
 	"github.com/wlab/wlab/fit/internal/histogram"
 	"github.com/wlab/wlab/fit/internal/popularity"
 	"github.com/wlab/wlab/fit/model"
+	"github.com/wlab/wlab/internal/option"
 	"github.com/wlab/wlab/traces"
 )
 
@@ -29,6 +29,8 @@ type Options struct {
 	// Bootstrap is the number of synthetic data sets behind the p-value of the
 	// power-law tail; 0 gives no p-value.
 	Bootstrap int
+	// XMin fixes the count from which the power-law tail is fitted; 0 finds the best.
+	XMin int64
 	// GroupOrder fixes the order of Multi-Selection Zipf's groups. By default it is
 	// model.OrderRankSum, or model.OrderLexicographic where that fits a small catalogue better.
 	GroupOrder string
@@ -50,13 +52,17 @@ func (o Options) Check() error {
 	const mostRounds, mostObjects = 1_000_000, 20_000
 	switch {
 	case o.Bootstrap < 0 || o.Bootstrap > mostRounds:
-		return fmt.Errorf("bootstrap is %d; it must be from 0 to %d", o.Bootstrap, mostRounds)
+		return option.Errorf("%s is %d; it must be from 0 to %d", option.Name{Field: "Options.Bootstrap", Flag: "--bootstrap"}, o.Bootstrap, mostRounds)
+	case o.XMin < 0:
+		return option.Errorf("%s is %d; it must be a number of requests", option.Name{Field: "Options.XMin", Flag: "--xmin"}, o.XMin)
 	case o.LifeObjects != 0 && (o.LifeObjects < leastLifeObjects || o.LifeObjects > mostObjects):
-		return fmt.Errorf("the life cycle's sample is %d objects; it must be from %d to %d", o.LifeObjects, leastLifeObjects, mostObjects)
+		return option.Errorf("%s is %d; it must be from %d to %d",
+			option.Name{Field: "Options.LifeObjects", Flag: "--life-objects"}, o.LifeObjects, leastLifeObjects, mostObjects)
 	case o.Window < 0:
-		return fmt.Errorf("the window is %v; it must be positive", o.Window)
+		return option.Errorf("%s is %v; it must be positive", option.Name{Field: "Options.Window", Flag: "--window"}, o.Window)
 	case o.GroupOrder != "" && o.GroupOrder != model.OrderRankSum && o.GroupOrder != model.OrderLexicographic:
-		return fmt.Errorf("the order of groups is %q; it must be %s or %s", o.GroupOrder, model.OrderRankSum, model.OrderLexicographic)
+		return option.Errorf("%s is %q; it must be %s or %s",
+			option.Name{Field: "Options.GroupOrder", Flag: "--group-order"}, o.GroupOrder, model.OrderRankSum, model.OrderLexicographic)
 	}
 	return nil
 }

@@ -56,9 +56,9 @@ func fitLifeCycle(ctx context.Context, t *traces.Trace, h histogram.Histogram, l
 			leastLifeObjects, log.MinRequests, len(log.Objects)), nil
 	}
 	log.Eligible = int(int64(eligible) * int64(len(log.Objects)) / int64(len(ids)))
-	cycle, err := life.Fit(ctx, log, o.Jobs)
-	if err != nil {
-		return nil, "", err
+	cycle, withheld, err := life.Fit(ctx, log, o.Jobs)
+	if cycle == nil || err != nil {
+		return nil, withheld, err
 	}
 	cycle.Sample.Days, cycle.Sample.Gaps, cycle.Sample.GapDays = span.days(), len(line.covered)-1, max(span.days()-logged, 0)
 	return cycle, "", nil
@@ -168,7 +168,9 @@ func lifeWarnings(cycle *model.LifeCycle) []string {
 		return []string{fmt.Sprintf("too little data for a reliable life cycle: only %d objects have %d requests or more", sample.Objects, sample.MinRequests)}
 	case ageing && sample.BornInLog < fewBirths:
 		return []string{fmt.Sprintf("the ageing classes' parameters are rough: only %d of their objects were born within the log", sample.BornInLog)}
-	case slices.ContainsFunc(cycle.Classes, func(c model.LifeClass) bool { return c.HalfLifeDays > sample.Days }):
+	case slices.ContainsFunc(cycle.Classes, func(c model.LifeClass) bool {
+		return c.Kind != model.KindSteady && (c.HalfLifeDays == 0 || c.HalfLifeDays > sample.Days)
+	}):
 		return []string{"some lives outlast the log, so their half-lives and parameters are extrapolations"}
 	}
 	return nil

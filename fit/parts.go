@@ -19,8 +19,12 @@ func (f *fitting) fitPopularity(ctx context.Context) (reason string, err error) 
 }
 
 func (f *fitting) fitTail(ctx context.Context) (string, error) {
-	if f.tail = powerlaw.Fit(ctx, f.histogram); f.tail == nil {
-		return fmt.Sprintf("it needs %d objects and %d different counts", powerlaw.LeastObjects, powerlaw.LeastValues), nil
+	if f.tail = powerlaw.Fit(ctx, f.histogram, f.XMin); f.tail == nil {
+		reason := fmt.Sprintf("it needs %d objects and %d different counts", powerlaw.LeastObjects, powerlaw.LeastValues)
+		if f.XMin > 0 {
+			reason += fmt.Sprintf(" of %d or more", f.XMin)
+		}
+		return reason, nil
 	}
 	if f.Bootstrap == 0 {
 		return "", nil

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"sort"
 
+	"github.com/wlab/wlab/fit/internal/life"
 	"github.com/wlab/wlab/fit/model"
 	"github.com/wlab/wlab/traces"
 )
@@ -75,7 +76,7 @@ func newTimeline(ctx context.Context, t *traces.Trace) (*timeline, error) {
 
 // clock is the rhythm's, unless the trace is too short to tell a rhythm from a trend.
 func (l *timeline) clock() *model.Clock {
-	if l.span().days() < 2 {
+	if l.span().days() < life.RhythmDays {
 		return (*model.Rhythm)(nil).Clock(l.span().first)
 	}
 	return l.rhythm.Clock(l.span().first)

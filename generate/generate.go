@@ -17,6 +17,7 @@ import (
 
 	"github.com/wlab/wlab/fit/model"
 	"github.com/wlab/wlab/internal/memory"
+	"github.com/wlab/wlab/internal/option"
 	"github.com/wlab/wlab/internal/spill"
 	"github.com/wlab/wlab/internal/units"
 	"github.com/wlab/wlab/traces"
@@ -40,10 +41,10 @@ type Options struct {
 // Check reports an impossible option.
 func (o Options) Check() error {
 	if o.Requests < 0 || o.Requests > model.MaxRequests {
-		return fmt.Errorf("requests is %d; it must be from 1 to %d", o.Requests, int64(model.MaxRequests))
+		return option.Errorf("%s is %d; it must be from 1 to %d", option.Name{Field: "Options.Requests", Flag: "--requests"}, o.Requests, int64(model.MaxRequests))
 	}
 	if o.Scale != 0 && !(o.Scale >= 1e-6 && o.Scale <= 1e6) {
-		return fmt.Errorf("scale is %v; it must be from 0.000001 to 1000000", o.Scale)
+		return option.Errorf("%s is %v; it must be from 0.000001 to 1000000", option.Name{Field: "Options.Scale", Flag: "--scale"}, o.Scale)
 	}
 	return nil
 }

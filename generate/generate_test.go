@@ -101,8 +101,8 @@ func TestImpossibleRequestsAreRefused(t *testing.T) {
 		model   *model.Model
 		options generate.Options
 	}{
-		"scale is NaN":                          {preset(t, "zipf"), generate.Options{Scale: math.NaN()}},
-		"requests is -1":                        {preset(t, "zipf"), generate.Options{Requests: -1}},
+		"Options.Scale is NaN":                  {preset(t, "zipf"), generate.Options{Scale: math.NaN()}},
+		"Options.Requests is -1":                {preset(t, "zipf"), generate.Options{Requests: -1}},
 		"the most is":                           {preset(t, "zipf"), generate.Options{Scale: 1e6}},
 		"after the year 9999":                   {preset(t, "zipf", "rate=1/d", "requests=10M"), generate.Options{}},
 		"workload.flash_crowds.0.start_seconds": {preset(t, "flash-crowd", "crowd_start=2d"), generate.Options{}},

@@ -21,10 +21,10 @@ var fitCommand = command{
 	name:    "fit",
 	args:    "INPUT...",
 	summary: "fit popularity, life-cycle and size models",
-	details: `Fits six laws of popularity, ranks them and says whether any fits well; then fits
-the life cycle of objects, the daily rhythm, sizes and streams, as far as the input
-allows. Intervals are 95% confidence intervals. The model file holds no URL or
-client address, and "wlab generate --model" makes a synthetic twin from it.`,
+	details: `Fits laws of popularity, generates from each and says whether any fits well; then
+fits the life cycle of objects, the daily rhythm, sizes and streams, as far as the
+input allows. Intervals are 95% confidence intervals. The model file holds no URL
+or client address, and "wlab generate --model" makes a synthetic twin from it.`,
 	examples: []string{
 		"wlab fit access.log -o model.json --plots charts",
 		"wlab fit --counts counts.txt --bootstrap 1000",
@@ -40,6 +40,7 @@ func defineFit(fs *pflag.FlagSet) action {
 	addPlotsFlag(fs, &plotDir)
 	counts := fs.Bool("counts", false, "the input is one request count a line; zeros and # comments are ignored")
 	fs.IntVar(&options.Bootstrap, "bootstrap", 0, "give the power-law tail a p-value from `N` synthetic data sets (1000 is usual)")
+	fs.Int64Var(&options.XMin, "xmin", 0, "fit the power-law tail to the counts of `N` or more (default: the N that fits best)")
 	order := fs.String("group-order", "", "rank Multi-Selection Zipf's groups by `ORDER`: rank-sum or lexicographic (default: the better)")
 	window := fs.String("window", "", "also fit Multi-Selection Zipf in windows of `DURATION` (default: 1d, or 1h in a short log)")
 	fs.IntVar(&options.LifeObjects, "life-objects", 1500, "fit the life cycle to a sample of at most `N` objects")
@@ -56,8 +57,8 @@ func defineFit(fs *pflag.FlagSet) action {
 				return usageErrorf("--window %q: want a length of time above 0, such as 1h or 2d", *window)
 			}
 		}
-		if options.LifeObjects == 0 {
-			return usageErrorf("--life-objects must be above 0")
+		if options.LifeObjects == 0 || fs.Changed("xmin") && options.XMin == 0 {
+			return usageErrorf("--life-objects and --xmin must be above 0")
 		}
 		if err := options.Check(); err != nil {
 			return usageError(err)
@@ -93,7 +94,7 @@ func fitCounts(ctx context.Context, fs *pflag.FlagSet, paths []string, options f
 	var unused error
 	fs.Visit(func(flag *pflag.Flag) {
 		switch flag.Name {
-		case "counts", "output", "plots", "bootstrap", "group-order", "seed", "json", "jobs":
+		case "counts", "output", "plots", "bootstrap", "xmin", "group-order", "seed", "json", "jobs":
 		default:
 			unused = usageErrorf("--%s does not apply to --counts", flag.Name)
 		}
@@ -137,5 +138,5 @@ func deliverModel(ctx context.Context, app *app, m *model.Model, output, plotDir
 	if app.json {
 		return m.Encode(app.stdout)
 	}
-	return writeModel(app.stdout, m)
+	return fit.WriteText(app.stdout, m)
 }

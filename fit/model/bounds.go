@@ -14,6 +14,10 @@ type Interval struct {
 // Contains reports whether value lies in the interval, ends included.
 func (i Interval) Contains(value float64) bool { return i.Low <= value && value <= i.High }
 
+// Wide reports whether the interval of a positive quantity spans more than an order
+// of magnitude. The data then do not fix the quantity, and its estimate is not printed.
+func (i Interval) Wide() bool { return !(i.High <= 10*i.Low) }
+
 // inRange returns an error that names key unless low <= value <= high.
 func inRange[T int | int64 | float64](key string, value, low, high T) error {
 	if value >= low && value <= high {

@@ -43,7 +43,8 @@ type Popularity struct {
 	MultiSelectionZipf   *MultiSelectionZipf   `json:"multi_selection_zipf,omitempty"`
 	PowerLawTail         *PowerLawTail         `json:"power_law_tail,omitempty"`
 
-	// Ranking compares the laws on one likelihood, best first.
+	// Ranking compares the laws on one likelihood. The first is the best: that with
+	// the least BIC of those that do not fit poorly, if there are any. The rest follow by BIC.
 	Ranking  []Score         `json:"ranking,omitempty"`
 	Observed *ObservedCounts `json:"observed,omitempty"`
 }

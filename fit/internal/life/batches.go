@@ -21,7 +21,7 @@ type dayChance struct {
 func (r *result) birthDays(x *examiner, pr *prior, m member) []dayChance {
 	steps := r.window.stepsBefore(m.Times, r.log.onset(m.Times))
 	best, done := x.tabulate(m.kind, steps, m.Times)
-	cells, shapes := r.grids[m.kind].cells(), len(r.grids[m.kind][shapeAxis])
+	cells, shapes := r.grids[m.kind].cells(), len(r.grids[m.kind].values[shapeAxis])
 	var days []dayChance
 	for s, step := range steps[:done] {
 		chance := 0.0
@@ -66,7 +66,7 @@ func dailyBirths(objects [][]dayChance, days int) []float64 {
 
 // batches fits the gaps between days with births, and the numbers born on them.
 func (r *result) batches(born []member) (gap, batch *model.Variate) {
-	x, prior := &examiner{log: &r.log, grids: r.grids, window: r.window}, r.newPrior(r.x)
+	x, prior := r.examiner(), r.newPrior(r.x)
 	objects := make([][]dayChance, len(born))
 	for i, m := range born {
 		objects[i] = r.birthDays(x, prior, m)

@@ -2,10 +2,11 @@ package life
 
 import (
 	"math"
+	"math/rand/v2"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
-	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/wlab/wlab/fit/internal/search"
 	"github.com/wlab/wlab/fit/model"
@@ -19,31 +20,30 @@ func (r *result) births() *model.Births {
 	var born []member
 	var times []float64
 	for _, m := range r.members {
-		if m.born && m.kind != level && m.birth > eraEdges[startEra+1]*days {
+		if m.born && m.kind != steady && m.birth > eraEdges[startEra+1]*days {
 			born, times = append(born, m), append(times, m.birth)
 		}
 	}
 	if len(times) < leastBirths {
 		return nil
 	}
-	b := &model.Births{BinDays: binDays(days), Process: "poisson"}
-	b.PerDay, b.PerDayInterval = r.positive(r.birthRate)
-	// The number of objects is itself Poisson, which the likelihood takes as given.
-	spread := math.Exp(math.Hypot(math.Log(b.PerDayInterval.High/b.PerDay), search.Z95/math.Sqrt(float64(r.log.Eligible))))
-	b.PerDayInterval = &model.Interval{Low: b.PerDay / spread, High: b.PerDay * spread}
+	b := &model.Births{BinDays: binDays(days)}
 	b.Seen = tally(times, b.BinDays, days)
-	if dispersion, p := r.dispersion(b.Seen, b.BinDays); dispersion > 0 {
-		b.Dispersion = dispersion
-		if p < 0.01 {
-			b.Process = "bursty"
-		}
-	}
+	b.Dispersion, b.Process = r.dispersion(times)
 	// Batches cannot be seen in a sample of the objects, nor in a few days.
 	if b.Process == "bursty" && len(r.members) >= r.log.Eligible && len(r.log.Midnights) > 14 {
 		b.DayGap, b.Batch = r.batches(born)
 	}
 	floats.Scale(float64(r.log.Eligible)/float64(len(r.members)), b.Seen)
 	b.SeenPerDay = floats.Sum(b.Seen) / days
+	perDay, interval := r.positive(r.birthRate)
+	// The number of objects is itself Poisson, which the likelihood takes as given.
+	factor := math.Exp(math.Hypot(math.Log(interval.High/perDay), search.Z95/math.Sqrt(float64(r.log.Eligible))))
+	b.PerDay, b.PerDayInterval = perDay, &model.Interval{Low: perDay / factor, High: perDay * factor}
+	// The allowance for objects not yet noticed must not outweigh what was seen.
+	if b.PerDayInterval.Wide() || perDay > 4*b.SeenPerDay {
+		b.PerDay, b.PerDayInterval = b.SeenPerDay, nil
+	}
 	return b
 }
 
@@ -55,7 +55,7 @@ func (r *result) birthRate(x []float64) float64 {
 	for era := startEra + 1; era < eras; era++ {
 		births += prior.numbers[firstEra+era] * (eraEdges[era+1] - eraEdges[era])
 	}
-	births *= prior.ageingNumber() * prior.countChances(&r.everyone)[seenPoints-1]
+	births *= prior.ageingNumber() * prior.countChances(&r.everyone)[wholeSeen]
 	return births / prior.chance(&r.everyone) * float64(r.log.Eligible) / ((1 - eraEdges[startEra+1]) * r.log.days())
 }
 
@@ -78,24 +78,95 @@ func tally(times []float64, length, days float64) []float64 {
 	return counts
 }
 
-// dispersion tests whether births cluster, by Pearson's statistic about a straight
-// line. The line and leaving out the last bins allow for young objects that are not
-// yet noticed. The first bin and any with a gap are left out too.
-func (r *result) dispersion(counts []float64, length float64) (dispersion, p float64) {
-	var bins, births []float64
-	for bin := 1; bin < len(counts)*85/100; bin++ {
-		if r.log.exposure(float64(bin)*length, float64(bin+1)*length) > 0.99*length {
-			bins, births = append(bins, float64(bin)), append(births, counts[bin])
+// dispersion tests whether births cluster, and names their process if it can.
+//
+// Births are counted in days, which the rhythm leaves alike, or in a short log in
+// shorter bins. A bin expects them in proportion to its logged time, to the chance that
+// an object born then is noticed, and to a smooth trend. Pearson's statistic is held
+// against simulated births, as most bins expect too few for the chi-squared law.
+func (r *result) dispersion(times []float64) (dispersion float64, process string) {
+	const simulations, leastBins, enoughBirths = 499, 4, 15
+	length := binDays(r.log.days())
+	if r.log.days() >= 8 {
+		length = max(length, 1)
+	}
+	times = slices.DeleteFunc(slices.Clone(times), func(time float64) bool { return r.log.logged(time, time+length/1e6) == 0 })
+	var counts, exposures []float64
+	prior := r.newPrior(r.x)
+	for bin, count := range tally(times, length, r.log.days()) {
+		from, to := max(float64(bin)*length, eraEdges[startEra+1]*r.log.days()), float64(bin+1)*length
+		if logged := r.log.logged(from, to); logged > 0 {
+			counts, exposures = append(counts, count), append(exposures, logged*r.noticed(prior, from, min(to, r.log.days())))
 		}
 	}
-	if len(bins) < 4 || floats.Sum(births) < leastBirths {
-		return 0, 1
+	if len(counts) < leastBins || floats.Sum(counts) < leastBirths {
+		return 0, ""
 	}
-	intercept, slope := stat.LinearRegression(bins, births, nil, false)
-	least, statistic, freedom := stat.Mean(births, nil)/2, 0.0, float64(len(bins)-2)
-	for i, bin := range bins {
-		expected := intercept + slope*bin
-		statistic += (births[i] - expected) * (births[i] - expected) / max(expected, least)
+	trend := newTrend(exposures)
+	statistic, expected := trend.pearson(counts)
+	totals, random := floats.CumSum(expected, expected), rand.New(rand.NewPCG(1, 0xb125))
+	larger, mean, simulated := 0, 0.0, make([]float64, len(counts))
+	for range simulations {
+		clear(simulated)
+		for range int(floats.Sum(counts)) {
+			simulated[drawIndex(totals, random)]++
+		}
+		value, _ := trend.pearson(simulated)
+		if mean += value / simulations; value >= statistic {
+			larger++
+		}
 	}
-	return statistic / freedom, distuv.ChiSquared{K: freedom}.Survival(statistic)
+	switch {
+	case !(mean > 0):
+		return 0, ""
+	case larger < (simulations+1)/100:
+		return statistic / mean, "bursty"
+	case len(times) < enoughBirths:
+		return 0, ""
+	}
+	return statistic / mean, "poisson"
+}
+
+// noticed is proportional to the chance that an ageing object born between two times draws the least count in the log.
+func (r *result) noticed(pr *prior, from, to float64) (chance float64) {
+	const parts = 4
+	counts := pr.countChances(&r.everyone)
+	for _, step := range r.window.steps(floats.Span(make([]float64, parts+1), from, to)) {
+		for _, k := range ageingKinds {
+			for cell := 0; cell < r.grids[k].cells() && r.active[k]; cell++ {
+				if seen := step.seen(k, cell); seen > leastSeen {
+					h := r.grids[k].hypothesis(cell, startEra, seen, 1)
+					chance += pr.numbers[firstKind+int(k)] * pr.hypothesis(k, &h) * h.countChance(&counts)
+				}
+			}
+		}
+	}
+	return chance
+}
+
+// A trend smooths counts over about a sixth of their bins. Row i holds the weights
+// by which the counts give the expected count of bin i.
+type trend [][]float64
+
+func newTrend(exposures []float64) trend {
+	t, width := make(trend, len(exposures)), max(float64(len(exposures))/6, 2)
+	for i := range t {
+		for j := range exposures {
+			distance := float64(i-j) / width
+			t[i] = append(t[i], math.Exp(-distance*distance/2))
+		}
+		floats.Scale(exposures[i]/max(floats.Dot(t[i], exposures), 1e-300), t[i])
+	}
+	return t
+}
+
+// pearson returns Pearson's statistic and the expected counts. It takes no bin to expect
+// under half the mean, so that one birth in a thin bin cannot decide.
+func (t trend) pearson(counts []float64) (statistic float64, expected []float64) {
+	least := stat.Mean(counts, nil) / 2
+	for i, weights := range t {
+		expected = append(expected, floats.Dot(weights, counts))
+		statistic += (counts[i] - expected[i]) * (counts[i] - expected[i]) / max(expected[i], least)
+	}
+	return statistic, expected
 }

@@ -6,32 +6,56 @@ import (
 )
 
 // Shares seen and weights both lie on lattices with this step in their logarithm.
+// A share seen is above 1 for a life that falls in a busy time of the site.
 const (
 	latticeStep = 0.5
-	seenPoints  = int(-leastSeen/latticeStep) + 1
+	wholeSeen   = int(-leastSeen / latticeStep)
+	seenPoints  = wholeSeen + 4
 )
 
-// A story is one way in which an object's requests may have come about: a cell of
-// a grid, and a run of nearby births.
-type story struct {
-	// likelihood is that of the requests' times, summed over the run.
+// A hypothesis is one way in which an object's requests may have come about: a
+// cell θ of a kind's grid, and a run of nearby times of birth b.
+//
+// The object's requests are a Poisson process of rate w·s(t)·f(t-b; θ), where w is
+// its weight, s the site's traffic (0 in a gap) and f the density of its life. With
+// S = ∫ s(t)·f(t-b; θ) dt the share of the life that the log sees, the likelihood
+// of its count N and of n sampled times t_j is
+//
+//	P(N | mean w·S) · Π_j s(t_j)·f(t_j-b; θ) / S.
+//
+// Π s(t_j) is the same under every hypothesis, and is left out. The rest of the
+// product is computed here; prior.chance multiplies in the chances of N, θ and b.
+type hypothesis struct {
+	// likelihood is ∫ Π_j f(t_j-b; θ)/S db over the run, relative to the object's best.
 	likelihood float32
-	// The share of the life seen lies a part along from lattice point seen to the next.
+	// ln S lies between lattice points seen and seen+1, a fraction along of the way.
 	along float32
+	// birth is the mean of b over the run, which lies in one era.
 	birth float32
 	era   uint8
 	seen  uint8
+	// point is θ, as an index on each axis of the grid.
 	point [2]uint8
+}
+
+func (g grid) hypothesis(cell int, era uint8, logSeen, likelihood float64) hypothesis {
+	shapes, position := len(g.values[shapeAxis]), min((logSeen-leastSeen)/latticeStep, float64(seenPoints)-1.0001)
+	return hypothesis{
+		likelihood: float32(likelihood), era: era, seen: uint8(position), along: float32(position - math.Floor(position)),
+		point: [2]uint8{uint8(cell / shapes), uint8(cell % shapes)},
+	}
 }
 
 // evidence is all that the fit needs of one object. It does not depend on the
 // population's parameters, so it is computed once.
 type evidence struct {
-	stories [kinds][]story
+	hypotheses [kinds][]hypothesis
 	// steady is the likelihood of the times under each of the unevenness values.
 	steady [len(unevenness)]float64
 	// counts[i] is the chance of the object's request count if its mean is lattice point i.
 	counts []float64
+	// logScale is the logarithm of the factor by which all the likelihoods were divided.
+	logScale float64
 }
 
 // unevenness lists how much a steady object's rate may wander: the variance of its
@@ -41,7 +65,7 @@ var unevenness = [...]float64{0, 0.1, 0.5}
 
 const steadyParts = 16
 
-// A story is dropped if its log-likelihood is this far below the best of its kind,
+// A hypothesis is dropped if its log-likelihood is this far below the best of its kind,
 // or of all. Steadiness is never ruled out, which bounds what one freak object can cost.
 const withinKind, withinAll, withinSteady = 8, 16, 25
 
@@ -53,6 +77,8 @@ type examiner struct {
 	// values[k] holds a log-likelihood for each step and cell.
 	values [kinds][]float64
 	ages   []float64
+	// logDensities are those of the pieces of the empirical curve.
+	logDensities []float64
 }
 
 func (x *examiner) examine(object Object) evidence {
@@ -67,11 +93,12 @@ func (x *examiner) examine(object Object) evidence {
 		best[k], done[k] = x.tabulate(k, steps, object.Times)
 	}
 	top := max(slices.Max(best[:]), slices.Max(e.steady[:]))
+	e.logScale = top
 	for i, value := range e.steady {
 		e.steady[i] = math.Exp(max(value-top, -withinSteady))
 	}
 	for _, k := range allKinds {
-		e.stories[k] = x.gather(k, steps[:done[k]], top, max(best[k]-withinKind, top-withinAll))
+		e.hypotheses[k] = x.gather(k, steps[:done[k]], top, max(best[k]-withinKind, top-withinAll))
 	}
 	return e
 }
@@ -125,72 +152,14 @@ func (x *examiner) tabulate(k kind, steps []birthStep, times []float64) (best fl
 }
 
 func possible(k kind, step *birthStep, seen float64) bool {
-	return seen > leastSeen && (k != level || step.era > startEra)
+	return seen > leastSeen && (k != steady || step.era > startEra)
 }
 
-// densities sets row to the sum over ages of the log-density of each cell's life.
-func (x *examiner) densities(k kind, row []float64) {
-	scales, shapes := x.grids[k][scaleAxis], x.grids[k][shapeAxis]
-	n, sum, squares := float64(len(x.ages)), 0.0, 0.0
-	switch k {
-	case lognormal:
-		for _, age := range x.ages {
-			logAge := math.Log(age)
-			sum, squares = sum+logAge, squares+logAge*logAge
-		}
-		for j, sigma := range shapes {
-			constant, precision := -sum-n*math.Log(sigma*math.Sqrt(2*math.Pi)), 0.5/(sigma*sigma)
-			for i, mu := range scales {
-				row[i*len(shapes)+j] = constant - precision*(squares-2*mu*sum+n*mu*mu)
-			}
-		}
-	case pareto:
-		for j, shape := range shapes {
-			row[j] = n * math.Log(shape)
-		}
-		// The first row holds each shape's constant, so it is overwritten last.
-		for i, logScale := range slices.Backward(scales) {
-			logs := sumLog1p(x.ages, math.Exp(-logScale))
-			for j, shape := range shapes {
-				row[i*len(shapes)+j] = row[j] - n*logScale - (shape+1)*logs
-			}
-		}
-	case exponential:
-		for _, age := range x.ages {
-			sum += age
-		}
-		for i, logScale := range scales {
-			row[i] = -n*logScale - sum*math.Exp(-logScale)
-		}
-	default:
-		row[0] = -n * math.Log(x.log.exposure(0, x.log.days()))
-	}
-}
-
-// sumLog1p returns the sum of ln(1 + factor·value), by one logarithm for many terms.
-func sumLog1p(values []float64, factor float64) float64 {
-	const terms = 48 // each is below 1e6, so their product cannot overflow
-	total := 0.0
-	for len(values) > 0 {
-		part := values[:min(len(values), terms)]
-		values = values[len(part):]
-		even, odd := 1.0, 1.0
-		for ; len(part) >= 2; part = part[2:] {
-			even, odd = even*(1+factor*part[0]), odd*(1+factor*part[1])
-		}
-		if len(part) == 1 {
-			even *= 1 + factor*part[0]
-		}
-		total += math.Log(even * odd)
-	}
-	return total
-}
-
-// gather joins the values above least into stories, relative to top. A story ends
+// gather joins the values above least into hypotheses, relative to top. A hypothesis ends
 // with its era, or once the share seen has moved by a step of its lattice.
-func (x *examiner) gather(k kind, steps []birthStep, top, least float64) []story {
-	cells, shapes := x.grids[k].cells(), len(x.grids[k][shapeAxis])
-	var stories []story
+func (x *examiner) gather(k kind, steps []birthStep, top, least float64) []hypothesis {
+	cells := x.grids[k].cells()
+	var hypotheses []hypothesis
 	for cell := range cells {
 		var likelihood, seenSum, birthSum, firstSeen float64
 		var era uint8
@@ -198,12 +167,9 @@ func (x *examiner) gather(k kind, steps []birthStep, top, least float64) []story
 			if likelihood == 0 {
 				return
 			}
-			position := min((seenSum/likelihood-leastSeen)/latticeStep, float64(seenPoints)-1.0001)
-			stories = append(stories, story{
-				likelihood: float32(likelihood), birth: float32(birthSum / likelihood), era: era,
-				seen: uint8(position), along: float32(position - math.Floor(position)),
-				point: [2]uint8{uint8(cell / shapes), uint8(cell % shapes)},
-			})
+			h := x.grids[k].hypothesis(cell, era, seenSum/likelihood, likelihood)
+			h.birth = float32(birthSum / likelihood)
+			hypotheses = append(hypotheses, h)
 			likelihood, seenSum, birthSum = 0, 0, 0
 		}
 		for s := range steps {
@@ -221,7 +187,7 @@ func (x *examiner) gather(k kind, steps []birthStep, top, least float64) []story
 		}
 		finish()
 	}
-	return slices.Clip(stories)
+	return slices.Clip(hypotheses)
 }
 
 // everyone is the evidence of an object about which nothing is known. Summed with
@@ -244,7 +210,7 @@ func (x *examiner) everyone() evidence {
 				x.values[k] = append(x.values[k], value)
 			}
 		}
-		e.stories[k] = x.gather(k, steps, 0, math.Inf(-1))
+		e.hypotheses[k] = x.gather(k, steps, 0, math.Inf(-1))
 	}
 	return e
 }

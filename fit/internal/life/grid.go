@@ -19,22 +19,32 @@ const (
 	lognormal kind = iota
 	pareto
 	exponential
-	// level objects are born in the log and steady from then on.
-	level
+	empirical
+	// steady objects are born in the log and do not age. Those born before it need no kind.
+	steady
 	kinds
 )
 
-var allKinds = []kind{lognormal, pareto, exponential, level}
+var (
+	allKinds    = []kind{lognormal, pareto, exponential, empirical, steady}
+	ageingKinds = allKinds[:steady]
+	namedKinds  = allKinds[:empirical]
+)
 
 func (k kind) name() string {
-	return [kinds]string{model.KindLognormal, model.KindPareto, model.KindExponential, model.KindSteady}[k]
+	return [kinds]string{model.KindLognormal, model.KindPareto, model.KindExponential, model.KindEmpirical, model.KindSteady}[k]
 }
 
 // axes is the number of parameters that an object of the kind has.
-func (k kind) axes() int { return [kinds]int{2, 2, 1, 0}[k] }
+func (k kind) axes() int { return [kinds]int{2, 2, 1, 1, 0}[k] }
 
-// parameters counts the class's share, and the mean and spread on each axis.
-func (k kind) parameters() int { return 1 + 2*k.axes() }
+// parameters counts the class's share, the mean and spread on each axis, and any curve.
+func (k kind) parameters() int {
+	if k == empirical {
+		return 3 + curveParameters
+	}
+	return 1 + 2*k.axes()
+}
 
 const (
 	scaleAxis = iota // the logarithm of a time: mu, for a lognormal life
@@ -43,13 +53,16 @@ const (
 
 // A grid lists the values that objects of one kind may take on each axis. An
 // axis that the kind lacks has one value; a kind that is left out has none.
-type grid [2][]float64
+type grid struct {
+	values [2][]float64
+	curve  *model.EmpiricalLife // of the empirical kind
+}
 
-func (g grid) cells() int { return len(g[scaleAxis]) * len(g[shapeAxis]) }
+func (g grid) cells() int { return len(g.values[scaleAxis]) * len(g.values[shapeAxis]) }
 
 func (g grid) life(k kind, cell int) model.Life {
-	shapes := len(g[shapeAxis])
-	return model.Life{Kind: k.name(), LogScale: g[scaleAxis][cell/shapes], Shape: g[shapeAxis][cell%shapes]}
+	shapes := len(g.values[shapeAxis])
+	return model.Life{Kind: k.name(), LogScale: g.values[scaleAxis][cell/shapes], Shape: g.values[shapeAxis][cell%shapes], Empirical: g.curve}
 }
 
 // limits returns the range of a parameter that a log of this length can tell apart.
@@ -68,16 +81,16 @@ func limits(k kind, axis int, days float64) (low, high float64) {
 }
 
 func newGrid(k kind, points [2]int, bounds func(axis int) (low, high float64)) grid {
-	g := grid{{0}, {0}}
+	g := grid{values: [2][]float64{{0}, {0}}}
 	for axis := range k.axes() {
 		low, high := bounds(axis)
-		g[axis] = floats.Span(make([]float64, points[axis]), low, high)
+		g.values[axis] = floats.Span(make([]float64, points[axis]), low, high)
 	}
 	return g
 }
 
 func coarseGrids(days float64) (grids [kinds]grid) {
-	for _, k := range allKinds {
+	for _, k := range []kind{lognormal, pareto, exponential, steady} {
 		grids[k] = newGrid(k, [2]int{22, 8}, func(axis int) (float64, float64) { return limits(k, axis, days) })
 	}
 	return grids
@@ -104,11 +117,11 @@ func (p *population) zoom(ctx context.Context, rough estimate) (grids [kinds]gri
 // half-life apart. It changes x and grids, and returns those kinds.
 func (p *population) revive(x []float64, grids *[kinds]grid) (revived []kind) {
 	seen := p.newPrior(x).posterior(&p.everyone)
-	largest := slices.MaxFunc(allKinds[:level], func(a, b kind) int { return cmp.Compare(seen.kind(a), seen.kind(b)) })
+	largest := slices.MaxFunc(namedKinds, func(a, b kind) int { return cmp.Compare(seen.kind(a), seen.kind(b)) })
 	if seen.kind(largest) < 0.1 {
 		return nil
 	}
-	for k := range level {
+	for _, k := range namedKinds {
 		if p.active[k] {
 			continue
 		}
@@ -130,12 +143,14 @@ func (p *population) revive(x []float64, grids *[kinds]grid) (revived []kind) {
 
 // fineGrid covers a class's spreads, and on each axis a margin for the error of its mean.
 func (p *population) fineGrid(k kind, x []float64, margin func(axis int) float64) grid {
-	return newGrid(k, [2]int{27, 13}, func(axis int) (float64, float64) {
+	g := newGrid(k, [2]int{27, 13}, func(axis int) (float64, float64) {
 		at := spreadIndex(k, axis)
 		low, high := limits(k, axis, p.log.days())
 		mean, reach := min(max(x[at], low), high), 3.5*math.Exp(x[at+1])+margin(axis)
 		return max(mean-reach, low), min(mean+reach, high)
 	})
+	g.curve = p.grids[k].curve
+	return g
 }
 
 // normalOnGrid returns a normal distribution's probabilities on an axis, and the

@@ -5,8 +5,9 @@
 // the objects that drew enough requests. So the model is of the whole population:
 // objects are born before and during the log; each takes a class, parameters from
 // the class's normal spreads, and a weight; and its requests are a Poisson process
-// that the log sees only while it runs. The likelihood of an object sums over its
-// class, parameters, birth and weight, given that it was seen.
+// that rises and falls with the site's traffic, and that the log sees only while it
+// runs. The likelihood of an object sums over its class, parameters, birth and
+// weight, given that it was seen.
 //
 // All times are days on the rhythm's clock, from the start of the log.
 package life
@@ -20,55 +21,44 @@ import (
 	"github.com/wlab/wlab/fit/model"
 )
 
-// A Span is a stretch of time.
-type Span struct{ From, To float64 }
-
-// An Object is what the log shows of one object.
-type Object struct {
-	Requests int64
-	// Times is a random sample of its requests, in order.
-	Times []float64
-}
-
-// A Log is a random sample of the objects that have at least MinRequests.
-type Log struct {
-	// Covered is when requests were logged. It starts at 0.
-	Covered []Span
-	// Midnights part the days of the calendar, from the one before the start; nil in a log of decades.
-	Midnights   []float64
-	MinRequests int64
-	Eligible    int
-	// Objects is in random order.
-	Objects []Object
-}
-
-// MostTimes is the number of an object's requests that is worth keeping.
-const MostTimes = 100
-
-func (l *Log) days() float64 { return l.Covered[len(l.Covered)-1].To }
-
-// exposure returns the logged time between two moments.
-func (l *Log) exposure(from, to float64) float64 {
-	total := 0.0
-	for _, span := range l.Covered {
-		total += max(min(to, span.To)-max(from, span.From), 0)
+// Fit returns the life cycle of a log's objects, or why the log cannot tell.
+func Fit(ctx context.Context, log Log, jobs int) (cycle *model.LifeCycle, withheld string, err error) {
+	site := log.findSiteTraffic()
+	var r *result
+	if site.explainsAll {
+		r = allSteady(log.withTraffic(site.traffic))
+	} else if r, err = fitPopulation(ctx, log, site, jobs); err != nil {
+		return nil, "", err
 	}
-	return total
+	if withheld = r.confounded(); withheld != "" {
+		return nil, withheld, ctx.Err()
+	}
+	if r, err = r.checkShapes(ctx); err != nil {
+		return nil, "", err
+	}
+	return r.describe(), "", ctx.Err()
 }
 
-// Fit first locates the classes on coarse grids with part of the sample, and then
-// fits those that earn their place on fine grids with all of it.
-func Fit(ctx context.Context, log Log, jobs int) (*model.LifeCycle, error) {
-	rough, err := newPopulation(ctx, log.thinned(), coarseGrids(log.days()), jobs)
-	if err != nil {
-		return nil, err
-	}
-	located := estimate{value: math.Inf(-1)}
-	for _, scales := range startScales {
-		if found := rough.maximise(ctx, rough.start(scales), roughTolerance); located.x == nil || found.value > located.value {
-			located = found
+// fitPopulation first locates the classes on coarse grids with part of the sample, and
+// then fits those that earn their place on fine grids with all of it.
+func fitPopulation(ctx context.Context, log Log, site siteTraffic, jobs int) (*result, error) {
+	var rough *population
+	var located estimate
+	best := math.Inf(-1)
+	for _, traffic := range site.candidates(&log) {
+		thin := log.thinned().withTraffic(traffic)
+		p, err := newPopulation(ctx, thin, coarseGrids(log.days()), jobs)
+		if err != nil {
+			return nil, err
+		}
+		omitted := p.omitted() - float64(len(traffic))*math.Log(float64(len(thin.Objects)))/2
+		for _, scales := range startScales {
+			if found := p.maximise(ctx, p.start(scales), roughTolerance); rough == nil || found.value+omitted > best {
+				rough, located, best = p, found, found.value+omitted
+			}
 		}
 	}
+	log = log.withTraffic(rough.log.traffic)
 	located, doubtful := rough.dropClasses(ctx, located, allKinds, 1)
 	fine, fitted, err := rough.refine(ctx, &log, located, doubtful)
 	// A revived class that displaces another frees that one's kind, which may suit other objects.
@@ -78,7 +68,7 @@ func Fit(ctx context.Context, log Log, jobs int) (*model.LifeCycle, error) {
 	if err != nil {
 		return nil, err
 	}
-	return fine.describe(ctx, fitted.x), ctx.Err()
+	return fine.result(ctx, fitted), nil
 }
 
 // refine fits the whole log on fine grids around an earlier estimate, and tests the doubtful and revived classes.
@@ -90,18 +80,21 @@ func (p *population) refine(ctx context.Context, log *Log, earlier estimate, dou
 		return nil, estimate{}, err
 	}
 	if len(revived) > 0 {
-		doubtful = append(doubtful, allKinds[:level]...)
+		doubtful = append(doubtful, namedKinds...)
 	}
 	slices.Sort(doubtful)
 	fitted := fine.maximise(ctx, earlier.x, fineTolerance)
-	fitted, _ = fine.dropClasses(ctx, fitted, slices.Compact(doubtful), math.Log(float64(len(log.Objects)))/2)
+	fitted, _ = fine.dropClasses(ctx, fitted, slices.Compact(doubtful), fine.price())
 	return fine, fitted, ctx.Err()
 }
+
+// price is what BIC charges for a parameter, in log-likelihood.
+func (p *population) price() float64 { return math.Log(float64(len(p.objects))) / 2 }
 
 // displaces reports whether p has gained one ageing kind and lost another since earlier.
 func (p *population) displaces(earlier *population) bool {
 	var gained, lost bool
-	for k := range level {
+	for k := range steady {
 		gained, lost = gained || p.active[k] && !earlier.active[k], lost || earlier.active[k] && !p.active[k]
 	}
 	return gained && lost
@@ -111,29 +104,6 @@ const (
 	roughTolerance = 0.3
 	fineTolerance  = 0.05
 )
-
-// thinned returns a smaller sample with fewer times each, whose likelihoods are broad enough for a coarse grid.
-func (l *Log) thinned() Log {
-	const objects, times = 400, 24
-	thin := *l
-	thin.Objects = slices.Clone(l.Objects[:min(len(l.Objects), objects)])
-	for i, object := range thin.Objects {
-		if len(object.Times) > times {
-			thin.Objects[i].Times = everyNth(object.Times, times, i)
-		}
-	}
-	return thin
-}
-
-// everyNth spreads n picks evenly over times, from an offset that varies with turn.
-func everyNth(times []float64, n, turn int) []float64 {
-	_, offset := math.Modf(float64(turn+1) * math.Phi)
-	picked := make([]float64, n)
-	for i := range picked {
-		picked[i] = times[int((float64(i)+offset)*float64(len(times))/float64(n))]
-	}
-	return picked
-}
 
 // dropClasses removes each candidate that does not raise the log-likelihood by
 // price for each of its parameters, smallest first. It also returns the kinds that

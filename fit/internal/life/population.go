@@ -35,11 +35,12 @@ const chunk = 64
 
 // A population is the likelihood of a log's objects on one set of grids.
 type population struct {
-	log      Log
-	grids    [kinds]grid
-	window   *window
-	active   [kinds]bool
-	objects  []evidence
+	log     Log
+	grids   [kinds]grid
+	window  *window
+	active  [kinds]bool
+	objects []evidence
+	// everyone stands for all the objects that could have been in the log.
 	everyone evidence
 	jobs     int
 }
@@ -59,10 +60,10 @@ func newPopulation(ctx context.Context, log Log, grids [kinds]grid, jobs int) (*
 		return nil, err
 	}
 	p.window = window
-	p.everyone = (&examiner{log: &p.log, grids: grids, window: window}).everyone()
+	p.everyone = p.examiner().everyone()
 	p.everyone.counts = reachChances(log.MinRequests, log.MinRequests)
 	p.inChunks(ctx, func(from, to int) float64 {
-		x := &examiner{log: &p.log, grids: grids, window: window}
+		x := p.examiner()
 		for i := from; i < to; i++ {
 			p.objects[i] = x.examine(log.Objects[i])
 			p.objects[i].counts = countChances(log.Objects[i].Requests, log.MinRequests)
@@ -70,6 +71,10 @@ func newPopulation(ctx context.Context, log Log, grids [kinds]grid, jobs int) (*
 		return 0
 	})
 	return p, ctx.Err()
+}
+
+func (p *population) examiner() *examiner {
+	return &examiner{log: &p.log, grids: p.grids, window: p.window}
 }
 
 // inChunks sums work over all objects. The sum means nothing once ctx is cancelled, which Fit reports.
@@ -82,7 +87,7 @@ func (p *population) inChunks(ctx context.Context, work func(from, to int) float
 
 // startScales are first guesses at each kind's time scale, as shares of the log's
 // length. A wide class can swallow a small one, so each kind in turn starts as the short-lived one.
-var startScales = [][kinds]float64{{0.2, 0.01, 0.05, 1}, {0.02, 0.1, 0.2, 1}, {0.1, 0.1, 0.005, 1}}
+var startScales = [][kinds]float64{{0.2, 0.01, 0.05, 1, 1}, {0.02, 0.1, 0.2, 1, 1}, {0.1, 0.1, 0.005, 1, 1}}
 
 // start spreads each class widely about its scale, and takes the weights from the counts.
 func (p *population) start(scales [kinds]float64) []float64 {
@@ -112,7 +117,7 @@ func (p *population) bounds() (low, high []float64) {
 	low, high = slices.Repeat([]float64{-20}, parameterCount), slices.Repeat([]float64{20}, parameterCount)
 	for _, k := range allKinds {
 		for axis := 0; axis < k.axes() && p.grids[k].cells() > 0; axis++ {
-			values, at := p.grids[k][axis], spreadIndex(k, axis)
+			values, at := p.grids[k].values[axis], spreadIndex(k, axis)
 			low[at], high[at] = values[0], values[len(values)-1]
 			// A spread below half a step would be lost between the grid's points.
 			low[at+1], high[at+1] = math.Log((values[1]-values[0])/2), math.Log((high[at]-low[at])/2)
@@ -165,4 +170,16 @@ func (p *population) slope(ctx context.Context, x []float64) ([]float64, *mat.Sy
 		information.SetSym(i, i, information.At(i, i)+ridge)
 	}
 	return gradient, information
+}
+
+// omitted returns the terms that value leaves out because no parameter changes
+// them. They are needed to compare two courses of the site's traffic.
+func (p *population) omitted() (total float64) {
+	for i, object := range p.log.Objects {
+		total += p.objects[i].logScale
+		for _, time := range object.Times {
+			total += math.Log(p.log.traffic[p.log.stretchAt(time)].level)
+		}
+	}
+	return total
 }

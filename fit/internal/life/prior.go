@@ -29,7 +29,7 @@ func (p *population) newPrior(x []float64) *prior {
 		for axis := 0; axis < k.axes() && p.active[k]; axis++ {
 			at := spreadIndex(k, axis)
 			var chances []float64
-			chances, pr.slopes[k][axis] = normalOnGrid(p.grids[k][axis], x[at], x[at+1])
+			chances, pr.slopes[k][axis] = normalOnGrid(p.grids[k].values[axis], x[at], x[at+1])
 			copy(pr.chances[k][axis][:], chances)
 		}
 	}
@@ -38,7 +38,7 @@ func (p *population) newPrior(x []float64) *prior {
 
 // ageingNumber returns the relative number of births of all kinds that age.
 func (pr *prior) ageingNumber() (total float64) {
-	for k := range level {
+	for k := range steady {
 		if pr.active[k] {
 			total += pr.numbers[firstKind+int(k)]
 		}
@@ -56,13 +56,13 @@ func (pr *prior) countChances(e *evidence) (chances [mostPoints]float64) {
 	return chances
 }
 
-// story returns a story's chance but for its kind's number and the object's count.
-func (pr *prior) story(k kind, s *story) float64 {
+// hypothesis returns the chance of a hypothesis but for its kind's number and the object's count.
+func (pr *prior) hypothesis(k kind, s *hypothesis) float64 {
 	return float64(s.likelihood) * pr.numbers[firstEra+int(s.era)] *
 		pr.chances[k][scaleAxis][s.point[scaleAxis]%mostPoints] * pr.chances[k][shapeAxis][s.point[shapeAxis]%mostPoints]
 }
 
-func (s *story) countChance(counts *[mostPoints]float64) float64 {
+func (s *hypothesis) countChance(counts *[mostPoints]float64) float64 {
 	below, above := counts[s.seen%mostPoints], counts[(s.seen+1)%mostPoints]
 	return below + float64(s.along)*(above-below)
 }
@@ -72,14 +72,14 @@ func (pr *prior) chance(e *evidence) float64 {
 	counts, total := pr.countChances(e), 0.0
 	for _, k := range allKinds {
 		sum := 0.0
-		for i := 0; i < len(e.stories[k]) && pr.active[k]; i++ {
-			s := &e.stories[k][i]
-			sum += pr.story(k, s) * s.countChance(&counts)
+		for i := 0; i < len(e.hypotheses[k]) && pr.active[k]; i++ {
+			s := &e.hypotheses[k][i]
+			sum += pr.hypothesis(k, s) * s.countChance(&counts)
 		}
 		total += sum * pr.numbers[firstKind+int(k)]
 	}
 	for i, likelihood := range e.steady {
-		total += likelihood * pr.numbers[firstSteady+i] * counts[seenPoints-1]
+		total += likelihood * pr.numbers[firstSteady+i] * counts[wholeSeen]
 	}
 	return total
 }
@@ -102,9 +102,9 @@ func (pr *prior) posterior(e *evidence) (post posterior) {
 		}
 		var byPoint [2][mostPoints]float64
 		number := pr.numbers[firstKind+int(k)]
-		for i := range e.stories[k] {
-			s := &e.stories[k][i]
-			chance := number * pr.story(k, s)
+		for i := range e.hypotheses[k] {
+			s := &e.hypotheses[k][i]
+			chance := number * pr.hypothesis(k, s)
 			bySeen[s.seen%mostPoints] += chance * float64(1-s.along)
 			bySeen[(s.seen+1)%mostPoints] += chance * float64(s.along)
 			chance *= s.countChance(&counts)
@@ -116,8 +116,8 @@ func (pr *prior) posterior(e *evidence) (post posterior) {
 	}
 	for i, likelihood := range e.steady {
 		chance := likelihood * pr.numbers[firstSteady+i]
-		bySeen[seenPoints-1] += chance
-		post.score[firstSteady+i] = chance * counts[seenPoints-1]
+		bySeen[wholeSeen] += chance
+		post.score[firstSteady+i] = chance * counts[wholeSeen]
 		total += post.score[firstSteady+i]
 	}
 	for weight, number := range pr.numbers[firstWeight:] {
@@ -161,7 +161,7 @@ func (post *posterior) kind(k kind) float64 { return post.score[firstKind+int(k)
 
 // ageing returns the probability of any kind that ages, born in the eras from first up to end.
 func (post *posterior) ageing(first, end int) (total float64) {
-	for k := range level {
+	for k := range steady {
 		for _, chance := range post.born[k][first:end] {
 			total += chance
 		}
@@ -172,13 +172,13 @@ func (post *posterior) ageing(first, end int) (total float64) {
 // origin returns an object's expected time of birth and parameters, were it of kind k on the grid g.
 func (pr *prior) origin(e *evidence, k kind, g grid) (birth float64, life model.Life) {
 	counts, total := pr.countChances(e), 0.0
-	for i := range e.stories[k] {
-		s := &e.stories[k][i]
-		chance := pr.story(k, s) * s.countChance(&counts)
+	for i := range e.hypotheses[k] {
+		s := &e.hypotheses[k][i]
+		chance := pr.hypothesis(k, s) * s.countChance(&counts)
 		birth += chance * float64(s.birth)
-		life.LogScale += chance * g[scaleAxis][s.point[scaleAxis]]
-		life.Shape += chance * g[shapeAxis][s.point[shapeAxis]]
+		life.LogScale += chance * g.values[scaleAxis][s.point[scaleAxis]]
+		life.Shape += chance * g.values[shapeAxis][s.point[shapeAxis]]
 		total += chance
 	}
-	return birth / total, model.Life{Kind: k.name(), LogScale: life.LogScale / total, Shape: life.Shape / total}
+	return birth / total, model.Life{Kind: k.name(), LogScale: life.LogScale / total, Shape: life.Shape / total, Empirical: g.curve}
 }

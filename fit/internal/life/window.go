@@ -7,7 +7,6 @@ import (
 	"sort"
 
 	"github.com/wlab/wlab/fit/internal/parallel"
-	"github.com/wlab/wlab/fit/model"
 )
 
 // eraEdges cut time, as shares of the log's length, into eras that each have their
@@ -47,21 +46,6 @@ func newWindow(ctx context.Context, log *Log, grids [kinds]grid, jobs int) (*win
 	return w, err
 }
 
-// shareBetween returns the share of a life's requests that the log sees between two
-// times. A steady life's whole is what it would draw in all the logged time.
-func (l *Log) shareBetween(life model.Life, birth, from, to float64) float64 {
-	if life.Kind == model.KindSteady {
-		return l.exposure(max(from, birth), to) / l.exposure(0, l.days())
-	}
-	share := 0.0
-	for _, span := range l.Covered {
-		if from, to := max(from, span.From), min(to, span.To); from < to {
-			share += life.CDF(to-birth) - life.CDF(from-birth)
-		}
-	}
-	return share
-}
-
 // birthNodes crowds before each edge of the covered time, where the share seen changes fastest.
 func birthNodes(log *Log) []float64 {
 	const ratio = 1.09
@@ -78,6 +62,11 @@ func birthNodes(log *Log) []float64 {
 				nodes = append(nodes, edge-distance)
 			}
 			previous = edge
+		}
+	}
+	for _, p := range log.traffic[1:] {
+		for _, distance := range []float64{0, 1.0 / 512, 1.0 / 128, 1.0 / 32} {
+			nodes = append(nodes, p.From-distance*days)
 		}
 	}
 	slices.Sort(nodes)

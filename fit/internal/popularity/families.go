@@ -54,10 +54,10 @@ func (l *likelihood) newFamily(law string, low, high []float64, weights func(x [
 		high: append([]float64{45, math.Log(l.mostObjects())}, high...),
 		curve: func(x []float64) curve {
 			weight, objects := weights(x), math.Exp(x[logObjects])
-			scale := float64(l.histogram.Requests) / sumOverRanks(weight, objects)
-			if l.censored {
-				scale = math.Exp(x[logLevel]) / weight(l.pivot())
+			if !l.censored {
+				return l.sharedOut(weight, objects)
 			}
+			scale := math.Exp(x[logLevel]) / weight(l.pivot())
 			return curve{func(rank float64) float64 { return scale * weight(rank) }, objects}
 		},
 	}
@@ -65,6 +65,12 @@ func (l *likelihood) newFamily(law string, low, high []float64, weights func(x [
 		f.parameters, f.low[logLevel], f.high[logLevel] = f.parameters-1, 0, 0
 	}
 	return f
+}
+
+// sharedOut returns the curve that shares the log's requests among a catalogue by weight.
+func (l *likelihood) sharedOut(weight func(rank float64) float64, objects float64) curve {
+	scale := float64(l.histogram.Requests) / sumOverRanks(weight, objects)
+	return curve{func(rank float64) float64 { return scale * weight(rank) }, objects}
 }
 
 // sumOverRanks adds up the first weights, and integrates the rest over the logarithm of the rank.

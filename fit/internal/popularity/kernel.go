@@ -73,20 +73,8 @@ func newKernel(edges []int64, seen int) *kernel {
 // reaching returns the expected number of objects at or above each edge.
 func (k *kernel) reaching(c curve) []float64 {
 	total := make([]float64, len(k.edges))
-	k.walk(c, 1, func(ranks float64, chances []float64) {
-		for i, chance := range chances {
-			total[i] += ranks * chance
-		}
-	})
-	return total
-}
-
-// walk calls visit for each piece of the curve, with its width in ranks and the
-// chance that one of its objects reaches each edge. Edges out of reach are left
-// off. fineness multiplies the number of pieces.
-func (k *kernel) walk(c curve, fineness int, visit func(ranks float64, chances []float64)) {
 	end := c.objects + 0.5
-	geometric, linear := k.pieces*fineness, lastPieces*fineness
+	geometric, linear := k.pieces, lastPieces
 	ratio, stride := math.Pow(end/2, 1/float64(geometric)), 0.75*end/float64(linear)
 	before, after := make([]float64, len(k.edges)), make([]float64, len(k.edges))
 	rank := 0.5
@@ -100,13 +88,13 @@ func (k *kernel) walk(c curve, fineness int, visit func(ranks float64, chances [
 		// A level piece would divide by zero, so each falls a little.
 		nextRate := min(c.rate(nextRank), rate*(1-1e-6))
 		nextReach := k.excess(nextRate, after[:reach])
-		perRate := 1 / (rate - nextRate)
+		ranksPerRate := (nextRank - rank) / (rate - nextRate)
 		for i := range reach {
-			before[i] = (before[i] - after[i]) * perRate
+			total[i] += (before[i] - after[i]) * ranksPerRate
 		}
-		visit(nextRank-rank, before[:reach])
 		rank, rate, reach, before, after = nextRank, nextRate, nextReach, after, before
 	}
+	return total
 }
 
 // excess sets out[i] to E[max(count-edges[i], 0)] for a Poisson count with the

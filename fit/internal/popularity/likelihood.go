@@ -177,16 +177,19 @@ type estimate struct {
 
 func (e estimate) fitted() curve { return e.curve(e.x) }
 
-// maximise returns the best result from any of the starts.
-func (l *likelihood) maximise(ctx context.Context, f family, starts ...[]float64) estimate {
-	problem := search.Problem{
+func (l *likelihood) problem(f family) search.Problem {
+	return search.Problem{
 		Low: f.low, High: f.high, Tolerance: f.tolerance,
 		Value: func(x []float64) float64 { return l.value(l.logMeans(f.curve(x))) },
 		Slope: func(x []float64) ([]float64, *mat.SymDense) { return l.slope(f, x) },
 	}
+}
+
+// maximise returns the best result from any of the starts.
+func (l *likelihood) maximise(ctx context.Context, f family, starts ...[]float64) estimate {
 	best := estimate{f, starts[0], -math.MaxFloat32}
 	for _, start := range starts {
-		if x, value := problem.Maximise(ctx, start); value > best.logLikelihood {
+		if x, value := l.problem(f).Maximise(ctx, start); value > best.logLikelihood {
 			best = estimate{f, x, value}
 		}
 	}

@@ -17,7 +17,7 @@ func observe(h histogram.Histogram) *model.ObservedCounts {
 	seen := h.Seen()
 	o := &model.ObservedCounts{
 		Requests: h.Requests, Objects: seen, OneHitShare: float64(seen-h.Reaching(2)) / float64(seen),
-		Top1PercentShare: topShare(h, 1), Top10PercentShare: topShare(h, 10), Gini: gini(h),
+		Top1PercentShare: topShare(h, percentOf(h, 1)), Top10PercentShare: topShare(h, percentOf(h, 10)), Gini: gini(h),
 	}
 	for point := range chartPoints + 1 {
 		along := float64(point) / chartPoints
@@ -40,14 +40,19 @@ func observe(h histogram.Histogram) *model.ObservedCounts {
 	return o
 }
 
-// topShare returns the share of requests that go to the top percent of objects, rounded up.
-func topShare(h histogram.Histogram, percent int) float64 {
-	left, requests := math.Ceil(float64(h.Seen())*float64(percent)/100), 0.0
+// percentOf returns a percentage of the objects, rounded up.
+func percentOf(h histogram.Histogram, percent float64) float64 {
+	return math.Ceil(float64(h.Seen()) * percent / 100)
+}
+
+// topShare returns the share of requests that go to a number of top objects.
+func topShare(h histogram.Histogram, objects float64) float64 {
+	left, requests := objects, 0.0
 	for i, count := range slices.Backward(h.Counts) {
 		taken := min(left, float64(h.Objects[i]))
 		left, requests = left-taken, requests+taken*float64(count)
 	}
-	return requests / float64(h.Requests)
+	return requests / float64(max(h.Requests, 1))
 }
 
 func gini(h histogram.Histogram) float64 {

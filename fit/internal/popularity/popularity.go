@@ -58,19 +58,33 @@ func Fit(ctx context.Context, h histogram.Histogram, order string, jobs int) (*m
 	estimates := slices.Concat(results...)
 	byBIC := func(a, b estimate) int { return cmp.Compare(l.bic(a), l.bic(b)) }
 	estimates = append(estimates, l.bestGroups(ctx, screened, l.bic(slices.MinFunc(estimates, byBIC))).estimate)
+	// The piecewise law can follow anything, so it is tried only where no simple law will do.
+	if l.judge(slices.MinFunc(estimates, byBIC)).Fit != model.FitGood && !scant(h) {
+		estimates = append(estimates, l.fitPiecewise(ctx))
+	}
 	slices.SortStableFunc(estimates, byBIC)
 
-	p := &model.Popularity{Best: estimates[0].law, Observed: observe(h)}
+	p := &model.Popularity{Observed: observe(h)}
 	p.Zipf = reportZipf(ctx, l, zipf, p.Observed.Ranks)
 	for _, e := range estimates {
-		score := l.judge(e)
-		score.Expected = l.expectedAt(e.fitted(), p.Observed.Ranks)
-		p.Ranking = append(p.Ranking, score)
 		if e.record != nil {
 			e.record(e.x, p)
 		}
+		score := l.judge(e)
+		score.Expected, score.Generated = l.expectedAt(e.fitted(), p.Observed.Ranks), l.generated(p, e)
+		if score.Fit == model.FitClose && !regenerates(score.Generated, h) {
+			score.Fit = model.FitPoor
+		}
+		if e.law == model.LawZipf {
+			p.Zipf.Summary = summariseZipf(p.Zipf, score, h.Seen())
+		}
+		p.Ranking = append(p.Ranking, score)
 	}
-	p.Summary = summarise(p)
+	// A law that follows the log is more use to a generator than a likelier one that does not.
+	if i := slices.IndexFunc(p.Ranking, func(s model.Score) bool { return s.Fit != model.FitPoor }); i > 0 {
+		p.Ranking = slices.Concat(p.Ranking[i:i+1], p.Ranking[:i], p.Ranking[i+1:])
+	}
+	p.Best, p.Summary = p.Ranking[0].Law, summarise(p)
 	return p, warnings(h, p.Zipf, l.mostObjects()), ctx.Err()
 }
 
@@ -107,14 +121,17 @@ func summarise(p *model.Popularity) string {
 		summary = fmt.Sprintf("The %s law fits best, but does not fit well: it misplaces %s of the requests, and its KS distance is %.2f.",
 			name, miss, best.KS)
 	}
-	switch closer := slices.IndexFunc(p.Ranking, func(s model.Score) bool { return s.Fit != model.FitPoor }); {
-	case closer < 0:
-		summary += " No law here fits well."
-	case closer > 0:
-		summary += fmt.Sprintf(" The %s law passes that test, but ranks lower by BIC.", model.LawTitle(p.Ranking[closer].Law))
+	switch {
+	case best.Fit == model.FitPoor:
+		return summary + " No law here fits well."
+	case best.Law == model.LawPiecewiseZipf:
+		summary += " The head and the tail need slopes of their own."
 	}
 	const decisive = 6
-	if gap := second.BIC - best.BIC; gap < decisive {
+	switch gap := second.BIC - best.BIC; {
+	case gap < 0:
+		summary += fmt.Sprintf(" The %s law is likelier by BIC, but strays too far from the log.", model.LawTitle(second.Law))
+	case gap < decisive:
 		summary += fmt.Sprintf(" The %s law is nearly as likely (BIC %.1f higher).", model.LawTitle(second.Law), gap)
 	}
 	return summary
@@ -126,7 +143,7 @@ func warnings(h histogram.Histogram, zipf *model.Zipf, mostObjects float64) []st
 		list = append(list, fmt.Sprintf("too little data for a reliable fit of popularity: %s for %s, of which %s requested three times or more",
 			units.Plural(h.Requests, "request"), units.Plural(int64(h.Seen()), "object"), units.Count(int64(h.Reaching(3)))))
 	}
-	if interval := zipf.ObjectsInterval; interval.High > 10*interval.Low || float64(zipf.Objects) > 0.99*mostObjects {
+	if interval := zipf.ObjectsInterval; !zipf.Matched && (interval.Wide() || float64(zipf.Objects) > 0.99*mostObjects) {
 		list = append(list, "the data do not fix the size of the Zipf catalogue: new objects still appear as fast as an endless one would give")
 	}
 	return list

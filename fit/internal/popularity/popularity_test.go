@@ -98,14 +98,14 @@ func TestZipfIsRecoveredAndItsIntervalsCover(t *testing.T) {
 	}
 }
 
-func TestAFlatHeadDoesNotBendAlpha(t *testing.T) {
+func TestAFlatHeadDoesNotBendTheSlopePastIt(t *testing.T) {
 	weights := weightsOf(t, model.Popularity{Zipf: &model.Zipf{Alpha: 0.9, Objects: 100_000}})
 	for rank := range 100 {
 		weights[rank] = weights[100]
 	}
 	rounds, covered, worst := 3**runs, 0.0, 0.0
 	for seed := range rounds {
-		got := zipfOnly(t, sample(weights, 1e6, seed))
+		got := zipfOnly(t, sample(weights, 1e6, seed)).PastHead
 		if worst = max(worst, math.Abs(got.Alpha-0.9)); got.AlphaInterval.Contains(0.9) {
 			covered++
 		}
@@ -233,12 +233,3 @@ func TestObservedFiguresEqualAPlainCount(t *testing.T) {
 	}
 }
 
-func TestSummaryNamesALowerLawThatFits(t *testing.T) {
-	summary := summarise(&model.Popularity{Ranking: []model.Score{
-		{Law: model.LawZipf, Fit: model.FitPoor},
-		{Law: model.LawExponential, Fit: model.FitGood, BIC: 10},
-	}})
-	if !strings.HasSuffix(summary, "The exponential law passes that test, but ranks lower by BIC.") {
-		t.Error(summary)
-	}
-}

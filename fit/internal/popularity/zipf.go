@@ -2,14 +2,14 @@ package popularity
 
 import (
 	"context"
+	"fmt"
 	"math"
-
-	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/gonum/stat/distuv"
+	"slices"
 
 	"github.com/wlab/wlab/fit/internal/histogram"
 	"github.com/wlab/wlab/fit/internal/search"
 	"github.com/wlab/wlab/fit/model"
+	"github.com/wlab/wlab/internal/units"
 )
 
 // censoredLikelihood counts the top objects without looking at how popular they
@@ -20,81 +20,92 @@ func censoredLikelihood(h histogram.Histogram) *likelihood {
 	return newLikelihood(h, max(h.AtRank(top), leastThreshold), true)
 }
 
-// trustWholeFrom is stricter than rejectBelow, as a slightly flat head is hard to detect.
-const trustWholeFrom = 0.1
-
-// reportZipf returns the Zipf law to quote. whole is Zipf fitted on shared, which is
-// the more precise, and is quoted if the data do not reject it or are mostly head.
+// reportZipf returns the Zipf law to store and quote. whole is Zipf fitted on shared.
 func reportZipf(ctx context.Context, shared *likelihood, whole estimate, ranks []int) *model.Zipf {
 	h := shared.histogram
-	l, fitted, censored := shared, whole, 0
-	if 2*len(shared.head) <= h.Seen() && shared.pValue(shared.logMeans(whole.fitted()), whole.parameters) < trustWholeFrom {
-		l = censoredLikelihood(h)
-		fitted, censored = l.fitZipf(ctx), int(l.cells[len(l.cells)-1])
+	var z *model.Zipf
+	if scant(h) || shared.pValue(shared.logMeans(whole.fitted()), whole.parameters) >= rejectBelow {
+		objects := shared.interval(ctx, whole, logObjects, 1)
+		z = &model.Zipf{
+			Alpha: whole.x[firstShape], AlphaInterval: shared.interval(ctx, whole, firstShape, 1),
+			Objects:         catalogue(whole.x),
+			ObjectsInterval: &model.Interval{Low: math.Round(math.Exp(objects.Low)), High: math.Round(math.Exp(objects.High))},
+		}
+	} else {
+		z = shared.matchZipf()
 	}
-	covariance := l.covariance(fitted)
-	interval := func(parameter int) (low, high float64) {
-		margin := search.Z95 * math.Sqrt(max(covariance.At(parameter, parameter), 0))
-		x := fitted.x[parameter]
-		return max(x-margin, fitted.low[parameter]), min(x+margin, fitted.high[parameter])
+	z.WholeCurveAlpha, z.LeastSquaresAlpha = whole.x[firstShape], leastSquaresAlpha(h)
+	z.Expected = shared.expectedAt(shared.sharedOut(z.Weight, float64(z.Objects)), ranks)
+	if l := censoredLikelihood(h); 2*len(shared.head) <= h.Seen() && l.cells[len(l.cells)-1] > 0 {
+		past := l.fitZipf(ctx)
+		z.CensoredHead = int(l.cells[len(l.cells)-1])
+		z.PastHead = &model.Slope{
+			Alpha: past.x[firstShape], AlphaInterval: l.interval(ctx, past, firstShape, l.dispersion(past)),
+			Expected: shared.expectedAt(past.fitted(), ranks),
+		}
 	}
-	lowAlpha, highAlpha := interval(firstShape)
-	lowObjects, highObjects := interval(logObjects)
-	return &model.Zipf{
-		Alpha: fitted.x[firstShape], AlphaInterval: &model.Interval{Low: lowAlpha, High: highAlpha},
-		Objects:         catalogue(fitted.x),
-		ObjectsInterval: &model.Interval{Low: math.Round(math.Exp(lowObjects)), High: math.Round(math.Exp(highObjects))},
-		CensoredHead:    censored, WholeCurveAlpha: whole.x[firstShape], LeastSquaresAlpha: leastSquaresAlpha(h),
-		Expected: shared.expectedAt(fitted.fitted(), ranks),
-	}
+	return z
 }
 
-// covariance returns the covariance of an estimate's parameters.
+// interval returns a parameter's profile-likelihood interval, for counts that vary
+// dispersion times as much as the likelihood assumes.
+func (l *likelihood) interval(ctx context.Context, e estimate, parameter int, dispersion float64) *model.Interval {
+	low, high := l.problem(e.family).Profile(ctx, e.x, parameter, search.Z95*math.Sqrt(dispersion))
+	return &model.Interval{Low: low, High: high}
+}
+
+// dispersion is Pearson's statistic of the bins for each degree of freedom, and at least 1.
+func (l *likelihood) dispersion(e estimate) float64 {
+	statistic, pooled := l.pearson(l.logMeans(e.fitted()))
+	return max(statistic/float64(max(pooled-e.parameters, 1)), 1)
+}
+
+// matchZipf returns the Zipf law that best regenerates a log which is not Zipf. The
+// most likely one does not: it is set by the many rare objects, which draw few of the requests.
 //
-// The likelihood treats each object's rank as drawn at random, while under the
-// law every rank occurs once. That makes the score vary less than the information
-// says, so where the law holds the sandwich estimator is used. Where the bins
-// reject it, the plain variance is widened by their dispersion instead.
-func (l *likelihood) covariance(e estimate) mat.Matrix {
-	_, information := l.slope(e.family, e.x)
-	inverse := search.Covariance(information)
-	logMeans, slopes := l.sensitivities(e.family, e.x)
-	statistic, pooled := l.pearson(logMeans)
-	freedom := float64(max(pooled-e.parameters, 1))
-	rejected := distuv.ChiSquared{K: freedom}.Survival(min(statistic, 1e9)) < rejectBelow
-	if rejected {
-		inverse.ScaleSym(statistic/freedom, inverse)
+// For each exponent, the catalogue is that which yields as many objects as the log
+// has. The exponent is the one whose errors in the shares of the top objects are as
+// large above as below.
+func (l *likelihood) matchZipf() *model.Zipf {
+	// A larger catalogue would hardly change what is drawn, and would not fit in a generator's memory.
+	const mostPerSeen = 100
+	h := l.histogram
+	seen, once := float64(h.Seen()), newKernel([]int64{1}, h.Seen())
+	largest := min(mostPerSeen*seen, l.mostObjects())
+	lawFor := func(alpha float64) curve {
+		law := func(objects float64) curve { return l.sharedOut((&model.Zipf{Alpha: alpha}).Weight, objects) }
+		surplus := func(logObjects float64) float64 { return once.reaching(law(math.Exp(logObjects)))[0] - seen }
+		return law(math.Round(math.Exp(search.Root(surplus, math.Log(seen), math.Log(largest), 1e-3))))
 	}
-	// A parameter that the data hardly fix has no slope for the sandwich to work with.
-	if rejected || !l.censored || max(inverse.At(logObjects, logObjects), inverse.At(firstShape, firstShape)) > 1 {
-		return inverse
+	solve := func(miss func(errors []float64) float64) float64 {
+		return search.Root(func(alpha float64) float64 {
+			law := lawFor(alpha)
+			if law.objects > 0.99*largest {
+				return 1 // too steep for any catalogue to yield the log's objects
+			}
+			return miss(shareErrors(draw(law), h))
+		}, 0, largestAlpha, 2e-3)
 	}
-	var sandwich mat.Dense
-	sandwich.Product(inverse, l.scoreVariance(e.fitted(), information, slopes), inverse)
-	return &sandwich
+	alpha := solve(func(errors []float64) float64 { return slices.Max(errors) + slices.Min(errors) })
+	low, high := min(solve(slices.Max), alpha), max(solve(slices.Min), alpha)
+	return &model.Zipf{
+		Matched: true, Alpha: alpha, AlphaInterval: &model.Interval{Low: low, High: high},
+		Objects: int(lawFor(alpha).objects), ObjectsInterval: &model.Interval{Low: lawFor(low).objects, High: lawFor(high).objects},
+	}
 }
 
-// scoreVariance takes from the information the part that lies between ranks, and
-// adds the rounding of each bin to a whole number of objects.
-func (l *likelihood) scoreVariance(fitted curve, information *mat.SymDense, slopes *mat.Dense) *mat.SymDense {
-	cells, n := slopes.Dims()
-	variance := mat.NewSymDense(n, nil)
-	variance.CopySym(information)
-	score := mat.NewVecDense(n, nil)
-	l.kernel.walk(fitted, 4, func(ranks float64, reaching []float64) {
-		score.Zero()
-		for i, chance := range l.bins(reaching) {
-			score.AddScaledVec(score, chance, slopes.RowView(i))
-		}
-		variance.SymRankOne(variance, -ranks, score)
-	})
-	for i := 1; i < cells; i++ {
-		if l.cells[i] > 0 && l.cells[i-1] > 0 {
-			score.SubVec(slopes.RowView(i), slopes.RowView(i-1))
-			variance.SymRankOne(variance, 1.0/12, score)
-		}
+func summariseZipf(z *model.Zipf, score model.Score, seen int) string {
+	switch {
+	case score.Fit == model.FitUnknown:
+		return fmt.Sprintf("Zipf's alpha is roughly %.1f.", z.Alpha)
+	case z.Matched:
+		return fmt.Sprintf("The log is not Zipf. The nearest a Zipf generator comes is with alpha %.2f and a catalogue of %s: "+
+			"it draws %s against the log's %s, and the share of the top objects is off by up to %.1f points.",
+			z.Alpha, units.Count(int64(z.Objects)), units.Plural(int64(score.Generated.Objects), "object"), units.Count(int64(seen)), 100*score.Generated.ShareError)
+	case z.AlphaInterval.Wide():
+		return fmt.Sprintf("Zipf's alpha is at most %.2f: objects may all be equally popular.", z.AlphaInterval.High)
 	}
-	return variance
+	return fmt.Sprintf("Zipf's alpha is %.2f (%.2f to %.2f).", z.Alpha, z.AlphaInterval.Low, z.AlphaInterval.High)
 }
 
 // leastSquaresAlpha is minus the slope of the line through every (ln rank, ln count).

@@ -18,9 +18,13 @@ import (
 // the fit above xmin and from the data below it, that fit their own power law no better.
 // It calls roundDone after each, from any goroutine.
 func Bootstrap(ctx context.Context, h histogram.Histogram, tail *model.PowerLawTail, rounds int, seed uint64, jobs int, roundDone func()) error {
+	var xmin int64
+	if tail.FixedXMin {
+		xmin = tail.XMin
+	}
 	worse, err := parallel.Map(ctx, jobs, rounds, func(round int) bool {
 		defer roundDone()
-		refit := Fit(ctx, resample(h, tail, rand.New(rand.NewPCG(seed, uint64(round)))))
+		refit := Fit(ctx, resample(h, tail, rand.New(rand.NewPCG(seed, uint64(round)))), xmin)
 		return refit == nil || refit.KS >= tail.KS
 	})
 	if err != nil {

@@ -31,7 +31,7 @@ func draw(n int, count func() int64) histogram.Histogram {
 }
 
 func bootstrapped(t *testing.T, h histogram.Histogram, jobs int) *model.PowerLawTail {
-	tail := Fit(t.Context(), h)
+	tail := Fit(t.Context(), h, 0)
 	if err := Bootstrap(t.Context(), h, tail, 100, 1, jobs, func() {}); err != nil {
 		t.Fatal(err)
 	}

@@ -168,3 +168,14 @@ func StandardError(f func(x []float64) float64, x []float64, covariance mat.Matr
 	}
 	return math.Sqrt(max(mat.Inner(gradient, covariance, gradient), 0))
 }
+
+// Promise returns the gain that a cautious step from x promises, without taking it.
+func (p Problem) Promise(x []float64) float64 {
+	gradient, information := p.Slope(x)
+	for damping := 1.0; damping < maxDamping; damping *= 8 {
+		if end, promised := p.step(x, gradient, information, damping); end != nil {
+			return promised
+		}
+	}
+	return 0
+}

@@ -1,0 +1,96 @@
+package life
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/wlab/wlab/fit/model"
+	"github.com/wlab/wlab/internal/units"
+)
+
+// RhythmDays is the shortest log in which a daily rhythm can be told from a trend.
+const RhythmDays = 2
+
+func inWords(days float64) string { return units.Seconds(days * 86400) }
+
+// confounded returns why the log cannot tell ageing from changes in the site's traffic, or "".
+func (r *result) confounded() string {
+	const (
+		collapse   = 10  // the fall of the whole site that one cohort's ageing would explain as well
+		notable    = 0.1 // of the objects
+		briefHours = 3
+	)
+	days, ageing := r.log.days(), r.ageingObjects()
+	brief := r.count(func(m member) bool { return m.born && m.life.Quantile(0.5) < min(days/8, briefHours/24.0) })
+	switch levels := r.log.siteLevels(4); {
+	case slices.Max(levels) > collapse*levels[len(levels)-1] && 2*ageing < len(r.members):
+		return fmt.Sprintf("the requests for most objects fall together, by a factor of %s, and the log cannot tell their ageing from a fall in the site's traffic",
+			units.Figures(slices.Max(levels)/levels[len(levels)-1]))
+	case days < RhythmDays && ageing > 0 && (2*brief < ageing || brief < 4*leastBirths):
+		return "objects rise and fall at different hours, and a log of " + inWords(days) + " cannot tell their ageing from their daily rhythms; that takes two days"
+	case float64(ageing) > notable*float64(len(r.members)) && r.bornInLog() < max(leastBirths, ageing/20):
+		return "some objects gain on others, but hardly any is born within the log, so it cannot tell their ageing from trends in parts of the site"
+	}
+	return ""
+}
+
+func (r *result) summarise(cycle *model.LifeCycle) string {
+	var objects, requests float64 // the shares that age
+	var busiest model.LifeClass
+	for _, class := range cycle.Classes {
+		if class.Kind == model.KindSteady {
+			continue
+		}
+		objects, requests = objects+class.Share, requests+class.RequestShare
+		if class.RequestShare >= busiest.RequestShare {
+			busiest = class
+		}
+	}
+	judged := fmt.Sprintf("the objects with at least %d requests", cycle.Sample.MinRequests)
+	var summary string
+	switch {
+	case objects == 0:
+		return "Content does not age within this log of " + inWords(r.log.days()) + ": " + judged + " are steady." + describeSite(cycle.Sample)
+	case objects < 0.5 && requests < 1.0/3:
+		summary = fmt.Sprintf("Most objects are steady: %s of %s. The others, which draw %s of those requests, are born and fade.",
+			units.Percent(1-objects), judged, units.Percent(requests))
+	default:
+		summary = fmt.Sprintf("Content is born and fades: %s of %s age, and they draw %s of those requests.",
+			units.Percent(objects), judged, units.Percent(requests))
+	}
+	return summary + r.describeShapes() + describeLife(busiest, r.log.days()) + describeSite(cycle.Sample)
+}
+
+func (r *result) describeShapes() string {
+	if !rejected(r.named) {
+		return ""
+	}
+	sentence := " No named shape of life fits (they misplace " + units.Percent(r.named.Misplaced) + " of the requests)"
+	switch {
+	case !r.active[empirical]:
+		return sentence + ", and an empirical curve does no better, so the figures are rougher than their intervals say."
+	case r.final.Fit == model.FitPoor:
+		return sentence + ". An empirical curve is used, but lives differ too much for it to fit well either."
+	}
+	return sentence + ", so an empirical curve is used."
+}
+
+func describeLife(class model.LifeClass, days float64) string {
+	opening := " In the busiest ageing class (" + model.KindTitle(class.Kind) + "), "
+	switch {
+	case class.HalfLifeDays > 0 && class.HalfLifeDays <= days/2:
+		return opening + "a typical object has had half its requests " + inWords(class.HalfLifeDays) + " after its birth."
+	case class.SeenHalfLifeDays > 0:
+		return opening + "the log does not show whole lives: of what an object draws in a time as long as the log, half comes in its first " +
+			inWords(class.SeenHalfLifeDays) + "."
+	}
+	return ""
+}
+
+func describeSite(sample *model.LifeSample) string {
+	const worthSaying = 1.5
+	if sample.SiteSwing < worthSaying {
+		return ""
+	}
+	return fmt.Sprintf(" The whole site's traffic varies by a factor of %.1f, which is not counted as ageing.", sample.SiteSwing)
+}
