@@ -43,7 +43,7 @@ func (c *chunk) parseLines() {
 	c.reset()
 	if c.overlong {
 		c.lines++
-		c.skips[formats.TooLong].add(c.lines, nil)
+		c.skips[formats.TooLong].add(c.lines, nil, nil)
 	}
 	record := new(formats.Record)
 	for rest := c.data; len(rest) > 0; {
@@ -70,7 +70,7 @@ func (c *chunk) book(verdict formats.Verdict, record *formats.Record, line []byt
 		record.Object = c.keys.rewrite(record.Object)
 		c.keep(record)
 	} else if verdict != formats.NoData {
-		c.skips[verdict].add(c.lines, line)
+		c.skips[verdict].add(c.lines, line, record.Fault)
 	}
 }
 
@@ -142,11 +142,17 @@ func (c *chunk) parseRecords(format *formats.Binary) {
 	var timed int64
 	for i := range records {
 		time, id, size := format.Decode(c.data[i*format.Width:])
-		if size == 0 && format.Sized {
-			c.skips[formats.ZeroSize].add(int64(i+1), nil)
+		if size <= 0 && format.Sized {
+			c.skips[formats.ZeroSize].add(int64(i+1), nil, nil)
 			continue
 		}
 		c.rows.object.AddNumber(id)
+		if format.Operation != nil {
+			method, ttl := format.Operation(c.data[i*format.Width:])
+			c.rows.method.Set(kept, method)
+			set(&c.rows.lifetime, kept, ttl)
+			c.rows.keyTTLs = true
+		}
 		times[kept], sizes[kept] = time, size
 		timed |= time
 		kept++
@@ -159,6 +165,6 @@ func (c *chunk) parseRecords(format *formats.Binary) {
 		c.rows.size = sizes[:kept]
 	}
 	if len(c.data)%format.Width != 0 {
-		c.skips[formats.CutOff].add(c.lines+1, nil)
+		c.skips[formats.CutOff].add(c.lines+1, nil, nil)
 	}
 }

@@ -1,12 +1,15 @@
 package ingest
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
+	"slices"
 	"strconv"
 
 	"github.com/wlab/wlab/ingest/internal/keys"
+	"github.com/wlab/wlab/internal/option"
 	"github.com/wlab/wlab/internal/units"
 	"github.com/wlab/wlab/internal/verdict"
 	"github.com/wlab/wlab/traces"
@@ -33,12 +36,15 @@ func (n *nameColumn) number(list *keys.List, rows int) []int32 {
 // collector takes rows in input order, numbers their names, shapes them and
 // hands them to the trace builder.
 type collector struct {
+	ctx     context.Context
 	builder *traces.Builder
 	objects nameColumn
 	// In these, id 0 is the empty name, which stands for unknown.
 	clients, sites, methods, caches nameColumn
 	verdicts                        []verdict.Kind // by id in caches
+	ttls                            []int64        // by object, of its last write
 
+	joiner    subrequestJoiner
 	sizes     sizer
 	shaper    shaper
 	anonymize bool
@@ -48,8 +54,8 @@ type collector struct {
 	scratch    rows
 }
 
-func newCollector(o *Options) *collector {
-	c := &collector{builder: traces.NewBuilder(traces.Object), shaper: newShaper(o), anonymize: o.Anonymize}
+func newCollector(ctx context.Context, o *Options) *collector {
+	c := &collector{ctx: ctx, builder: traces.NewBuilder(traces.Object), shaper: newShaper(o), anonymize: o.Anonymize}
 	if o.samples() {
 		c.objects.Admit = sampler(o.Sample)
 	}
@@ -64,35 +70,71 @@ func (c *collector) add(r *rows) error {
 	if n == 0 {
 		return nil
 	}
-	batch := traces.Batch{
+	batch := numbered{loggedSizes: full(&r.loggedSize, n), repeats: full(&r.repeats, n), allSized: r.allSized}
+	batch.Batch = traces.Batch{
 		Time: full(&r.time, n), Size: full(&r.size, n), Bytes: full(&r.bytes, n), Duration: full(&r.duration, n),
 		Status: full(&r.status, n), Layers: full(&r.layers, n), Offset: r.offsets(), Lifetime: full(&r.lifetime, n), Tier: full(&r.tier, n),
 		Object: c.objects.number(&r.object, n), Client: c.clients.number(&r.client, n), Site: c.sites.number(&r.site, n),
 		Method: c.methods.number(&r.method, n), Cache: c.caches.number(&r.cache, n),
 	}
-	c.markPasses(&batch)
-	return c.addNumbered(&batch, full(&r.loggedSize, n), r.allSized)
+	if r.keyTTLs {
+		c.spreadTTLs(&batch.Batch)
+	}
+	if len(r.links) == 0 && !c.joiner.holding() {
+		return c.addJoined(batch)
+	}
+	return c.addJoined(c.joiner.hold(&batch, r.links, func(id int32) bool { return c.verdictOf(id) != verdict.Unknown })...)
 }
 
-// markPasses makes uncacheable what the real cache would not store.
-func (c *collector) markPasses(b *traces.Batch) {
-	for id := len(c.verdicts); id < c.caches.Len(); id++ {
-		c.verdicts = append(c.verdicts, verdict.Classify(string(c.caches.AppendName(nil, int32(id)))))
-	}
-	for row, id := range b.Cache {
-		if c.verdicts[id] == verdict.Pass {
-			if b.Lifetime == nil {
-				b.Lifetime = make([]int64, b.Len())
-			}
-			b.Lifetime[row] = traces.Uncacheable
+func (c *collector) releaseHeld() error {
+	return c.addJoined(append(c.joiner.release(), c.joiner.release()...)...)
+}
+
+func (c *collector) addJoined(batches ...numbered) error {
+	for i := range batches {
+		b := &batches[i]
+		if !slices.ContainsFunc(b.Cache, func(id int32) bool { return id != 0 }) {
+			b.Cache = nil
+		}
+		c.markPasses(&b.Batch)
+		add := c.addRepeated
+		if b.repeats == nil {
+			add = func(b *numbered) error { return c.addNumbered(&b.Batch, b.loggedSizes, b.allSized) }
+		}
+		if err := add(b); err != nil {
+			return err
 		}
 	}
+	return nil
+}
+
+// addRepeated adds each row as many times as it says, a batch at a time.
+func (c *collector) addRepeated(b *numbered) error {
+	var rows []int32
+	var part numbered
+	flush := func() error {
+		gather(&part.Batch, &b.Batch, rows)
+		gatherColumn(&part.loggedSizes, b.loggedSizes, rows)
+		rows = rows[:0]
+		return cmp.Or(c.ctx.Err(), c.addNumbered(&part.Batch, part.loggedSizes, b.allSized))
+	}
+	for row, repeat := range b.repeats {
+		for range max(repeat, 1) {
+			if len(rows) == traces.BatchLen {
+				if err := flush(); err != nil {
+					return err
+				}
+			}
+			rows = append(rows, int32(row))
+		}
+	}
+	return flush()
 }
 
 // addNumbered may overwrite the batch's columns.
 func (c *collector) addNumbered(b *traces.Batch, loggedSizes []int64, allSized bool) error {
 	if max(c.objects.Len(), c.clients.Len()) > mostNames {
-		return errors.New("more than 2 billion distinct objects or clients; use --sample")
+		return option.Errorf("more than 2 billion distinct objects or clients; use %s", sampleOption)
 	}
 	c.seen += int64(b.Len())
 	// Sizes are learnt before filtering, so that a time window does not change them.
@@ -113,13 +155,13 @@ func (c *collector) addNumbered(b *traces.Batch, loggedSizes []int64, allSized b
 	return c.builder.Add(b)
 }
 
-func (c *collector) addBlockRuns(ctx context.Context, runs []blockRun) error {
+func (c *collector) addBlockRuns(runs []blockRun) error {
 	for i, run := range runs {
 		for block := range uint64(run.count) {
 			c.scratch.object.AddNumber(run.first + block)
 		}
 		if c.scratch.count += int(run.count); c.scratch.count >= traces.BatchLen || i == len(runs)-1 {
-			if err := errors.Join(c.flushScratch(), ctx.Err()); err != nil {
+			if err := errors.Join(c.flushScratch(), c.ctx.Err()); err != nil {
 				return err
 			}
 		}
@@ -132,7 +174,7 @@ func (c *collector) flushScratch() error {
 	return c.add(&c.scratch)
 }
 
-func (c *collector) finish(ctx context.Context, l *ledger) (*traces.Trace, error) {
+func (c *collector) finish(l *ledger) (*traces.Trace, error) {
 	tables := traces.Tables{Site: c.sites.Namer(), Method: c.methods.Namer(), Cache: c.caches.Namer()}
 	if c.anonymize {
 		tables.Object, tables.Client = serialNamer("", -1), serialNamer("client-", 0)
@@ -142,8 +184,10 @@ func (c *collector) finish(ctx context.Context, l *ledger) (*traces.Trace, error
 	if n := c.objects.Repaired() + c.clients.Repaired() + c.sites.Repaired() + c.methods.Repaired() + c.caches.Repaired(); n > 0 {
 		l.warn(`bytes that are not UTF-8 are written as \xNN in %s`, units.Plural(int64(n), "name"))
 	}
-	tables.ObjectSize, l.GuessedSizes, l.MedianSize = c.sizes.finish()
-	return c.builder.Finish(ctx, tables)
+	var guessed []int32
+	tables.ObjectSize, guessed, l.MedianSize = c.sizes.finish()
+	l.GuessedSizes, l.guessed = len(guessed), hashNames(guessed, tables.Object)
+	return c.builder.Finish(c.ctx, tables)
 }
 
 // serialNamer names ids by number from 1, and leaves the unknown one empty.

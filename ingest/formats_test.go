@@ -111,7 +111,10 @@ func TestPrefixesDoNoHarm(t *testing.T) {
 		`<134>1 2025-03-03T10:00:00Z web1 server 12 - [meta a="b c"] `, "<134>1 2025-03-03T10:00:00Z web1 server - - - ",
 		"web-1  | ", "\x1b[36mweb_1  |\x1b[0m ", "[pod/web-1/app] ", "2025-03-03T10:00:00.123456789Z stdout F ", "2025-03-03T10:00:00.123456789Z ", "docker",
 	}
-	unprefixed := []string{"alb", "s3", "w3c", "csv", "tsv", "ids", "arc", "webcachesim", "twitter"}
+	unprefixed := []string{
+		"msr", "alibaba", "tencent-block", "tencent-photo", "spc", "ibm", "youtube", "wikibench",
+		"alb", "s3", "w3c", "csv", "tsv", "ids", "arc", "webcachesim", "twitter",
+	}
 	for _, c := range formatCases(t) {
 		if slices.Contains(unprefixed, c.format) || strings.Contains(c.name, "as is") {
 			continue
@@ -133,7 +136,7 @@ func TestPrefixesDoNoHarm(t *testing.T) {
 func TestEveryTextFormatHasACase(t *testing.T) {
 	cases := formatCases(t)
 	for _, entry := range Formats() {
-		binary := slices.Contains([]string{"oracleGeneral", "i32be", "arrow", "parquet"}, entry.Name)
+		binary := slices.Contains([]string{"oracleGeneral", "lcs", "vscsi", "i32be", "i32le", "i64be", "i64le", "arrow", "parquet"}, entry.Name)
 		if !binary && !slices.ContainsFunc(cases, func(c formatCase) bool { return c.format == entry.Name }) {
 			t.Errorf("no case for %s", entry.Name)
 		}

@@ -3,6 +3,7 @@ package ingest
 import (
 	"bytes"
 	"encoding/binary"
+	"encoding/json"
 	"errors"
 	"slices"
 	"strconv"
@@ -26,9 +27,15 @@ func FuzzW3C(f *testing.F)         { fuzzLines(f, unlessComment, "w3c") }
 func FuzzWebcachesim(f *testing.F) { fuzzLines(f, unlessComment, "webcachesim") }
 func FuzzIDs(f *testing.F)         { fuzzLines(f, unlessComment, "ids") }
 
+func FuzzHeaderless(f *testing.F) {
+	// A row of empty cells is no data.
+	isData := func(line string) bool { return unlessComment(line) && strings.Trim(line, ",| \t\"[]\u00a0") != "" }
+	fuzzLines(f, isData, "bunny", "keycdn", "msr", "alibaba", "tencent-block", "tencent-photo", "spc", "ibm", "youtube", "wikibench")
+}
+
 func FuzzJSON(f *testing.F) {
 	unlessBracket := func(line string) bool { return line != "[" && line != "]" }
-	fuzzLines(f, unlessBracket, "json", "caddy", "traefik-json", "cloudflare", "akamai", "fastly", "gcp", "envoy-json")
+	fuzzLines(f, unlessBracket, "json", "caddy", "traefik-json", "cloudflare", "akamai", "fastly", "gcp", "azure", "envoy-json")
 }
 
 func everyLine(string) bool { return true }
@@ -54,6 +61,7 @@ func accounted(t *testing.T, input string, o Options, refusals ...string) (int, 
 	o.chunkSize, o.Jobs, o.DateOrder = 512, 1, "dmy"
 	trace, summary, err := ReadFrom(t.Context(), "input", strings.NewReader(input), o)
 	if err != nil {
+		refusals = append(refusals, "the times would span")
 		if !errors.Is(err, source.ErrBinary) && !slices.ContainsFunc(refusals, func(s string) bool { return strings.Contains(err.Error(), s) }) {
 			t.Fatal(err)
 		}
@@ -146,6 +154,38 @@ func oracleRecord(seconds uint32, id uint64, size uint32, next int64) []byte {
 
 func FuzzOracleGeneral(f *testing.F) { fuzzRecords(f, "oracleGeneral", oracleRecord(1, 2, 3, -1)) }
 func FuzzBigEndianIDs(f *testing.F)  { fuzzRecords(f, "i32be", []byte{0, 0, 0, 7}) }
+
+func FuzzLongIDs(f *testing.F) { fuzzRecords(f, "i64le", packed(uint64(7))) }
+
+// FuzzLibCacheSim may be refused, since the fuzzer's bytes can change the version.
+func FuzzLibCacheSim(f *testing.F) {
+	f.Add(uint64(3), oracleRecord(1, 2, 3, -1))
+	f.Add(uint64(0), bytes.Repeat(vscsiRecord(1, 2, 3), 2))
+	f.Fuzz(func(t *testing.T, version uint64, records []byte) {
+		accounted(t, string(lcsFile(version%10, records)), Options{}, "input", "sizes must be", "years")
+		accounted(t, string(records), Options{Format: "vscsi"}, "input", "years")
+	})
+}
+
+// FuzzEnvelope puts the fuzzer's text into a string of each record.
+func FuzzEnvelope(f *testing.F) {
+	f.Add(`"records":[{]}\`, uint8(3), false)
+	f.Fuzz(func(t *testing.T, text string, count uint8, indent bool) {
+		type record struct {
+			Time int    `json:"time"`
+			URL  string `json:"url"`
+			Note string `json:"note"`
+		}
+		envelope := map[string][]record{"records": slices.Repeat([]record{{1, "/a", text[:min(len(text), 1000)]}}, int(count)+1)}
+		data, _ := json.Marshal(envelope)
+		if indent {
+			data, _ = json.MarshalIndent(envelope, "", " ")
+		}
+		if got, _ := readText(t, string(data)+"\n"+string(data), Options{Strict: true}); len(got) != 2*(int(count)+1) {
+			t.Fatalf("%d requests, want twice %d", len(got), int(count)+1)
+		}
+	})
+}
 
 func fuzzRecords(f *testing.F, format string, record []byte) {
 	f.Add(bytes.Repeat(record, 3))

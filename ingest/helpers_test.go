@@ -10,6 +10,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
+	"github.com/wlab/wlab/internal/option"
 	"github.com/wlab/wlab/traces"
 )
 
@@ -75,7 +76,7 @@ func readPaths(t *testing.T, o Options, paths ...string) (*traces.Trace, Summary
 func wantError(t *testing.T, err error, parts ...string) {
 	t.Helper()
 	for _, part := range parts {
-		if err == nil || !strings.Contains(err.Error(), part) {
+		if err == nil || !strings.Contains(option.WithFlags(err), part) {
 			t.Fatalf("got error %v, want one with %q", err, part)
 		}
 	}

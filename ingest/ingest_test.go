@@ -70,7 +70,7 @@ func TestAnyJobsAndChunksGiveThePlainReading(t *testing.T) {
 	for _, o := range []Options{{Jobs: 1}, {Jobs: 1, chunkSize: 100}, {Jobs: 3, chunkSize: 1000}, {Jobs: 16, chunkSize: 33}} {
 		got, summary := readText(t, log, o)
 		wantLines(t, got, want...)
-		skip := Skip{Reason: "not in the file's format", Count: int64(len(bad))}
+		skip := Skip{Reason: "not in the file's format", Count: int64(len(bad)), Value: "nonsense"}
 		for _, line := range bad[:mostPositions] {
 			skip.First = append(skip.First, Position{"input", line})
 		}
@@ -130,7 +130,7 @@ func TestOverlongLinesAreSkippedWithoutBeingHeld(t *testing.T) {
 	}
 	defer trace.Close()
 	runtime.ReadMemStats(&after)
-	want := []Skip{{"longer than 1 MiB", 3, []Position{{"input", 1}, {"input", 3}, {"input", 5}}}}
+	want := []Skip{{Reason: "longer than 1 MiB", Count: 3, First: []Position{{"input", 1}, {"input", 3}, {"input", 5}}}}
 	if diff := cmp.Diff(want, summary.Skips); diff != "" || trace.Len() != 2 {
 		t.Errorf("%d requests; %s", trace.Len(), diff)
 	}
@@ -228,7 +228,10 @@ func TestBinaryTraces(t *testing.T) {
 	oracle := string(slices.Concat(oracleRecord(2, 1<<40, 10, 4), oracleRecord(1, 7, 20, -1), oracleRecord(2, 8, 0, -1), oracleRecord(3, 1<<40, 30, -1)))
 	got, summary := readText(t, oracle+"\x01\x02", Options{chunkSize: 50})
 	wantLines(t, got, "1970-01-01T00:00:01 7 size=20", "1970-01-01T00:00:02 1099511627776 size=10", "1970-01-01T00:00:03 1099511627776 size=30")
-	want := []Skip{{"record cut off at the end of the file", 1, []Position{{"input", 5}}}, {"size zero", 1, []Position{{"input", 3}}}}
+	want := []Skip{
+		{Reason: "record cut off at the end of the file", Count: 1, First: []Position{{"input", 5}}},
+		{Reason: "size zero", Count: 1, First: []Position{{"input", 3}}},
+	}
 	if diff := cmp.Diff(want, summary.Skips); diff != "" {
 		t.Error(diff)
 	}

@@ -10,7 +10,8 @@ import (
 // job is the reading of one stream.
 type job struct {
 	name, format string
-	ready        []*chunk // already read, for detection
+	layout       *formats.Layout // nil for a binary format
+	ready        []*chunk        // already read, for detection
 	// next and prepare are called for one chunk at a time, in order.
 	next    func(*chunk) (more bool, err error)
 	prepare func(*chunk)
@@ -23,6 +24,7 @@ type job struct {
 type tally struct {
 	lines, requests int64
 	skipped         [formats.Verdicts]int64
+	faults          [formats.Verdicts]fault // the first of each kind
 	timed           bool
 	firstLine       string // for messages
 }
@@ -44,6 +46,10 @@ func (r *reader) run(j *job) error {
 		return err
 	}
 	r.ledger.addFile(j.format)
+	if j.layout != nil {
+		r.ledger.addLayout(j.name, j.layout)
+		r.guessedUnit = r.guessedUnit || j.layout.GuessedUnit
+	}
 	for _, c := range j.ready {
 		if err := r.runChunk(j, c); err != nil {
 			return err
@@ -150,10 +156,15 @@ func (p *pipeline) read(c *chunk) (before, own chan struct{}) {
 func (r *reader) commit(j *job, c *chunk) error {
 	after := Position{j.name, j.tally.lines}
 	j.tally.lines += c.lines
-	j.tally.requests += int64(c.rows.count + len(c.blockRuns) + len(c.events))
+	read := int64(c.rows.count + len(c.blockRuns) + len(c.events))
+	j.tally.requests, r.ledger.Lines = j.tally.requests+read, r.ledger.Lines+read
 	j.tally.timed = j.tally.timed || len(c.rows.time) > 0 || len(c.events) > 0 && c.events[0].Time != 0
 	for verdict := range c.skips {
+		if j.tally.skipped[verdict] == 0 {
+			j.tally.faults[verdict] = c.skips[verdict].fault
+		}
 		j.tally.skipped[verdict] += c.skips[verdict].count
+		r.ledger.Lines += c.skips[verdict].count
 	}
 	r.progress()
 	if err := cmp.Or(r.ctx.Err(), r.ledger.addSkips(after, &c.skips)); err != nil {
@@ -162,7 +173,7 @@ func (r *reader) commit(j *job, c *chunk) error {
 	if err := r.collector.add(&c.rows); err != nil {
 		return err
 	}
-	if err := r.collector.addBlockRuns(r.ctx, c.blockRuns); err != nil {
+	if err := r.collector.addBlockRuns(c.blockRuns); err != nil {
 		return err
 	}
 	return r.streams.add(after, c.events, r.collector, &r.ledger)

@@ -8,6 +8,7 @@ import (
 	"runtime"
 
 	"github.com/wlab/wlab/ingest/internal/formats"
+	"github.com/wlab/wlab/internal/option"
 	"github.com/wlab/wlab/internal/source"
 	"github.com/wlab/wlab/internal/units"
 	"github.com/wlab/wlab/traces"
@@ -36,13 +37,16 @@ type reader struct {
 	mapped *traces.Trace
 
 	timed, untimed string // the name of an input of each kind
+	guessedUnit    bool   // of some input's times
+	strays         []stray
 	// emptiness explains the first input that gave no request.
 	emptiness error
 }
 
 func newReader(ctx context.Context, o *Options, settings formats.Settings) *reader {
-	r := &reader{options: o, settings: settings, collector: newCollector(o)}
+	r := &reader{options: o, settings: settings}
 	r.ctx, r.cancel = context.WithCancel(ctx)
+	r.collector = newCollector(r.ctx, o)
 	r.workers = min(cmp.Or(o.Jobs, runtime.GOMAXPROCS(0)), mostWorkers)
 	r.ledger.strict = o.Strict
 	r.walker.Visit = r.visit
@@ -67,7 +71,7 @@ func (r *reader) visit(s *source.Stream) error {
 	r.collector.merging = r.collector.merging || s.Found
 	err := r.readStream(s)
 	if errors.As(err, &unreadable{}) && s.Found && !r.options.Strict {
-		r.ledger.warn("passed over %s: %v", s.Name, err)
+		r.ledger.warn("passed over %s: %s", s.Name, option.WithFlags(err))
 		r.noteEmpty(s.Name, err)
 		return nil
 	}
@@ -91,7 +95,7 @@ func (r *reader) noteTimes(name string, timed bool) error {
 	}
 	switch {
 	case !timed && r.options.limitsTime():
-		return errors.New("--from and --to need times, and this input has none")
+		return option.Errorf("%s and %s need times, and this input has none", fromOption, toOption)
 	case r.timed != "" && r.untimed != "":
 		return fmt.Errorf("cannot merge by time: %s has times and %s has none", r.timed, r.untimed)
 	}
@@ -110,6 +114,9 @@ func (r *reader) progress() {
 }
 
 func (r *reader) finish() (*traces.Trace, error) {
+	if err := r.settleStrays(false); err != nil {
+		return nil, err
+	}
 	if t := r.mapped; t != nil {
 		r.mapped = nil
 		return t, nil
@@ -118,6 +125,9 @@ func (r *reader) finish() (*traces.Trace, error) {
 		return nil, err
 	}
 	c := r.collector
+	if err := c.releaseHeld(); err != nil {
+		return nil, err
+	}
 	r.spare, r.ledger.Filtered = nil, c.seen-c.kept
 	switch {
 	case c.seen == 0:
@@ -125,7 +135,14 @@ func (r *reader) finish() (*traces.Trace, error) {
 	case c.kept == 0:
 		return nil, c.nothingKept()
 	}
-	return c.finish(r.ctx, &r.ledger)
+	t, err := c.finish(&r.ledger)
+	if err != nil {
+		return nil, err
+	}
+	if err := r.checkClock(t); err != nil {
+		return nil, errors.Join(err, t.Close())
+	}
+	return t, nil
 }
 
 // noRequests explains a file that was understood but gave nothing.
@@ -139,6 +156,6 @@ func noRequests(format string, tally *tally) error {
 	if worst == formats.Request {
 		return fmt.Errorf("no requests: read as %s, it has no data lines%s", format, tally.firstLine)
 	}
-	return fmt.Errorf("no requests: read as %s, %s skipped (%s); check --format, --columns or --log-format%s",
-		format, units.Plural(tally.skipped[worst], "line"), worst, tally.firstLine)
+	return option.Errorf("no requests: read as %s, %s skipped (%s%s); check %s, %s or %s%s", format, units.Plural(tally.skipped[worst], "line"),
+		worst, tally.faults[worst], formats.FormatOption, formats.ColumnsOption, formats.LogFormatOption, tally.firstLine)
 }

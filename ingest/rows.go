@@ -19,10 +19,13 @@ type rows struct {
 	object, client, site, method, cache keys.List
 	// allSized is set for a format in which no request can lack its size.
 	allSized bool
+	keyTTLs  bool // see formats.Record.KeyTTL
+	repeats  []int32
+	links    []link
 }
 
 func (r *rows) reset() {
-	r.count, r.allSized = 0, false
+	r.count, r.allSized, r.keyTTLs, r.repeats, r.links = 0, false, false, r.repeats[:0], r.links[:0]
 	r.time, r.size, r.loggedSize, r.bytes, r.duration = r.time[:0], r.size[:0], r.loggedSize[:0], r.bytes[:0], r.duration[:0]
 	r.status, r.layers, r.tier, r.offset, r.lifetime = r.status[:0], r.layers[:0], r.tier[:0], r.offset[:0], r.lifetime[:0]
 	for _, list := range []*keys.List{&r.object, &r.client, &r.site, &r.method, &r.cache} {
@@ -45,6 +48,11 @@ func (r *rows) add(record *formats.Record) {
 	if record.Ranged {
 		r.setOffset(row, record.Offset)
 	}
+	if record.Link != 0 {
+		r.links = append(r.links, link{row, record.Link})
+	}
+	set(&r.repeats, row, record.Repeat)
+	r.keyTTLs = r.keyTTLs || record.KeyTTL
 	r.object.Set(row, record.Object)
 	r.client.Set(row, record.Client)
 	r.site.Set(row, record.Site)
@@ -59,30 +67,19 @@ func (r *rows) setOffset(row int, offset int64) {
 	set(&r.offset, row, offset)
 }
 
-// offsets returns the column as a trace has it. A row without a range is whole
-// if it sent the logged size, and else is left to the builder to judge by its status.
+// offsets returns the column as a trace has it. The builder judges a row without a
+// range by its status.
 func (r *rows) offsets() []int64 {
 	offsets := full(&r.offset, r.count)
 	for row, offset := range offsets {
 		switch {
 		case offset > 0:
 			offsets[row]--
-		case offset == 0 && !r.sentAll(row):
+		case offset == 0:
 			offsets[row] = traces.UnknownOffset
 		}
 	}
 	return offsets
-}
-
-func (r *rows) sentAll(row int) bool {
-	at := func(column []int64) int64 {
-		if row < len(column) {
-			return column[row]
-		}
-		return 0
-	}
-	size := max(at(r.size), at(r.loggedSize))
-	return size > 0 && at(r.bytes) >= size
 }
 
 type number interface{ int8 | int16 | int32 | int64 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/wlab/wlab/ingest/internal/keys"
@@ -15,6 +16,7 @@ import (
 type shaper struct {
 	options  *Options
 	filters  bool
+	tier     string
 	from, to int64
 	// wanted is by object, so that a pattern is tried once for each key.
 	wanted      []bool
@@ -23,8 +25,8 @@ type shaper struct {
 }
 
 func newShaper(o *Options) shaper {
-	s := shaper{options: o, from: math.MinInt64, to: math.MaxInt64, first: math.MaxInt64, last: math.MinInt64}
-	s.filters = o.limitsTime() || o.samples() || o.Match != nil || o.Exclude != nil
+	s := shaper{options: o, tier: strings.ToLower(o.Tier), from: math.MinInt64, to: math.MaxInt64, first: math.MaxInt64, last: math.MinInt64}
+	s.filters = o.limitsTime() || o.samples() || o.Match != nil || o.Exclude != nil || o.Tier != ""
 	if !o.From.IsZero() {
 		s.from = o.From.UnixMicro()
 	}
@@ -48,19 +50,24 @@ func (s *shaper) apply(b *traces.Batch, objects *keys.Table) {
 		if b.Time != nil {
 			when = b.Time[row]
 		}
-		if id != keys.Refused && s.wanted[id] && when >= s.from && when < s.to {
+		if id != keys.Refused && s.wanted[id] && when >= s.from && when < s.to && s.keepsTier(b, row) {
 			s.kept = append(s.kept, int32(row))
 		}
 	}
-	for _, column := range []*[]int64{&b.Time, &b.Size, &b.Bytes, &b.Duration, &b.Offset, &b.Lifetime} {
-		keepRows(column, s.kept)
+	gather(b, b, s.kept)
+	if s.tier != "" {
+		b.Tier = nil // Those that are left are the ones to analyse.
 	}
-	for _, column := range []*[]int32{&b.Object, &b.Client, &b.Site, &b.Method, &b.Cache} {
-		keepRows(column, s.kept)
+}
+
+func (s *shaper) keepsTier(b *traces.Batch, row int) bool {
+	switch shield := b.Tier != nil && b.Tier[row] == traces.ShieldTier; s.tier {
+	case "viewer":
+		return !shield
+	case "shield":
+		return shield
 	}
-	keepRows(&b.Status, s.kept)
-	keepRows(&b.Layers, s.kept)
-	keepRows(&b.Tier, s.kept)
+	return true
 }
 
 func (s *shaper) judgeNewObjects(objects *keys.Table) {
@@ -72,12 +79,32 @@ func (s *shaper) judgeNewObjects(objects *keys.Table) {
 	}
 }
 
-func keepRows[T number](column *[]T, rows []int32) {
-	if values := *column; values != nil {
-		for i, row := range rows {
-			values[i] = values[row]
-		}
-		*column = values[:len(rows)]
+// gather makes dst the given rows of src. The two may be one if the rows ascend.
+func gather(dst, src *traces.Batch, rows []int32) {
+	gatherColumn(&dst.Time, src.Time, rows)
+	gatherColumn(&dst.Object, src.Object, rows)
+	gatherColumn(&dst.Size, src.Size, rows)
+	gatherColumn(&dst.Bytes, src.Bytes, rows)
+	gatherColumn(&dst.Client, src.Client, rows)
+	gatherColumn(&dst.Site, src.Site, rows)
+	gatherColumn(&dst.Method, src.Method, rows)
+	gatherColumn(&dst.Status, src.Status, rows)
+	gatherColumn(&dst.Cache, src.Cache, rows)
+	gatherColumn(&dst.Duration, src.Duration, rows)
+	gatherColumn(&dst.Layers, src.Layers, rows)
+	gatherColumn(&dst.Offset, src.Offset, rows)
+	gatherColumn(&dst.Lifetime, src.Lifetime, rows)
+	gatherColumn(&dst.Tier, src.Tier, rows)
+}
+
+func gatherColumn[T number](dst *[]T, src []T, rows []int32) {
+	if src == nil {
+		*dst = nil
+		return
+	}
+	*dst = slices.Grow((*dst)[:0], len(rows))[:len(rows)]
+	for i, row := range rows {
+		(*dst)[i] = src[row]
 	}
 }
 
@@ -105,6 +132,9 @@ func (c *collector) nothingKept() error {
 	}
 	if !slices.Contains(c.shaper.wanted, true) && c.objects.Len() > 0 {
 		hint = "; the keys look like " + quote(c.objects.AppendName(nil, 0))
+	}
+	if c.shaper.tier == "shield" && hint == "" {
+		hint = "; the log may not say which requests are a shield's"
 	}
 	return fmt.Errorf("no requests: the filters keep none of the %s read%s", units.Plural(c.seen, "request"), hint)
 }

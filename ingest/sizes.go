@@ -51,7 +51,7 @@ func (s *sizer) learn(b *traces.Batch, logged []int64, head int32, objects int) 
 		case status == 200, status == 203:
 			note(row, wholeBody, sent)
 		case status != 206 && status != 0:
-		case b.Offset != nil && b.Offset[row] >= 0 && sent > 0: // The object reaches at least this far.
+		case b.Offset != nil && b.Offset[row] >= 0 && sent > 0 && (b.Size == nil || b.Size[row] == 0): // The object reaches at least this far.
 			note(row, wholeBody, b.Offset[row]+sent)
 		default: // Without a status, the transfer may have been cut short.
 			note(row, partialBody, sent)
@@ -69,16 +69,16 @@ func (s *sizer) noteUnsized(b *traces.Batch) {
 }
 
 // finish returns a nil function if no size is needed, or none is known.
-func (s *sizer) finish() (sizeOf func(id int32) int64, guessed int, median int64) {
+func (s *sizer) finish() (sizeOf func(id int32) int64, guessed []int32, median int64) {
 	if !slices.Contains(s.needed, true) || slices.Max(s.evidence) == 0 {
-		return nil, 0, 0
+		return nil, nil, 0
 	}
 	for id, needed := range s.needed {
 		if needed && s.evidence[id] == 0 {
-			guessed++
+			guessed = append(guessed, int32(id))
 		}
 	}
-	if guessed > 0 {
+	if guessed != nil {
 		median = s.median()
 	}
 	return func(id int32) int64 {

@@ -9,11 +9,11 @@ import (
 
 	"github.com/wlab/wlab/ingest/internal/formats"
 	"github.com/wlab/wlab/internal/arrowfile"
+	"github.com/wlab/wlab/internal/option"
 	"github.com/wlab/wlab/internal/source"
 )
 
 const (
-	headSize = 4096
 	// Detection looks at quickLines first. If they settle nothing, as when a
 	// server has logged its start-up, it looks at up to deepLines in deepBytes.
 	quickLines = 500
@@ -23,7 +23,7 @@ const (
 
 // readStream finds out whether a stream is a table, binary records or text.
 func (r *reader) readStream(s *source.Stream) error {
-	head, err := s.Peek(headSize)
+	head, err := s.Peek(formats.BinaryHead)
 	if err != nil {
 		return err
 	}
@@ -38,44 +38,52 @@ func (r *reader) readStream(s *source.Stream) error {
 		binary, chosen := row.Value.Binary, row.Name == r.settings.Format
 		switch {
 		case binary != nil && (chosen || r.settings.Format == "" && binary.Fits != nil && binary.Fits(head)):
-			return r.readRecords(s, row.Name, binary)
+			return r.readRecords(s, head, row.Name, binary)
 		case chosen && !row.Value.IsText():
 			return unreadable{fmt.Errorf("this is no %s file", row.Name)}
 		}
 	}
 	decoded, err := source.Text(s)
 	if errors.Is(err, source.ErrBinary) {
-		return unreadable{fmt.Errorf("no requests: %w; for a trace of big-endian 32-bit ids pass --format i32be (see wlab list formats)\n  first bytes: % x",
-			err, head[:min(len(head), 24)])}
+		ids, format := formats.LikeliestIDs(head)
+		return unreadable{option.Errorf("no requests: %w; if it is a trace of %s, pass %s %s (see wlab list formats)\n  first bytes: % x",
+			err, ids, formats.FormatOption, format, head[:min(len(head), 24)])}
+	}
+	if err == nil {
+		decoded, err = formats.OneRecordALine(decoded, r.settings)
 	}
 	if err != nil {
 		return err
 	}
-	return r.readLines(s.Name, decoded, formats.Detect)
+	return r.readLines(s, decoded)
 }
 
-func (r *reader) readRecords(s *source.Stream, format string, binary *formats.Binary) error {
+func (r *reader) readRecords(s *source.Stream, head []byte, format string, binary *formats.Binary) error {
+	if binary.Open != nil {
+		var err error
+		if binary, err = binary.Open(head); err != nil {
+			return unreadable{fmt.Errorf("no requests: %w", err)}
+		}
+	}
+	s.Discard(binary.Header)
 	cutter := &recordCutter{r: s, size: max(r.chunkSize()/binary.Width, 1) * binary.Width}
 	job := job{name: s.Name, format: format, next: cutter.next, parse: func(c *chunk) { c.parseRecords(binary) }}
 	return r.run(&job)
 }
 
-func (r *reader) readLines(name string, text io.Reader, detect func(*formats.Sample) (formats.Layout, error)) error {
+func (r *reader) readLines(s *source.Stream, text io.Reader) error {
 	cutter := &lineCutter{r: text, size: r.chunkSize(), multiline: true}
-	job := job{name: name, next: cutter.next, parse: (*chunk).parseLines}
-	layout, err := r.findLayout(&job, cutter, detect)
+	job := job{name: s.Name, next: cutter.next, parse: (*chunk).parseLines}
+	layout, err := r.findLayout(&job, cutter)
 	if errors.Is(err, errEmptyFile) {
-		r.noteEmpty(name, err)
+		r.noteEmpty(s.Name, err)
 		r.spare = append(r.spare, job.ready...)
 		return nil
 	}
 	if err != nil {
 		return err
 	}
-	for _, note := range layout.Notes {
-		r.ledger.warn("%s: %s", name, note)
-	}
-	cutter.multiline, job.format = layout.Multiline, layout.Name
+	cutter.multiline, job.format, job.layout = layout.Multiline, layout.Name, &layout
 	job.prepare = func(c *chunk) {
 		c.parser, c.multiline, c.preamble = layout.Parser.Fork(), layout.Multiline, layout.Preamble
 		if layout.Preamble > 0 {
@@ -85,11 +93,12 @@ func (r *reader) readLines(name string, text io.Reader, detect func(*formats.Sam
 			skimmer.Skim(c.data)
 		}
 	}
-	return r.run(&job)
+	mayStray := s.Found && !r.options.Strict && r.options.Format == ""
+	return r.runOrHold(&job, mayStray && !layout.Timed && cutter.ended && len(cutter.carry) == 0, layout.Timed)
 }
 
 // findLayout reads ahead into job.ready until the format is clear.
-func (r *reader) findLayout(job *job, cutter *lineCutter, detect func(*formats.Sample) (formats.Layout, error)) (formats.Layout, error) {
+func (r *reader) findLayout(job *job, cutter *lineCutter) (formats.Layout, error) {
 	var lines [][]byte
 	var layout formats.Layout
 	var problem error
@@ -104,7 +113,7 @@ func (r *reader) findLayout(job *job, cutter *lineCutter, detect func(*formats.S
 		}
 		if first := slices.IndexFunc(lines, func(line []byte) bool { return len(line) > 0 }); first >= 0 {
 			job.tally.firstLine = "\n  first line: " + quote(lines[first])
-			if layout, problem = detect(&formats.Sample{Settings: r.settings, Lines: lines}); problem == nil {
+			if layout, problem = formats.Detect(&formats.Sample{Settings: r.settings, Lines: lines}); problem == nil {
 				return layout, nil
 			}
 		}

@@ -1,34 +1,78 @@
 package ingest
 
 import (
-	"cmp"
 	"fmt"
-	"slices"
+	"strconv"
 	"strings"
 
-	"github.com/wlab/wlab/ingest/internal/formats"
-	"github.com/wlab/wlab/internal/source"
-	"github.com/wlab/wlab/internal/text"
+	"github.com/wlab/wlab/internal/units"
+	"github.com/wlab/wlab/traces"
 )
 
 // Summary accounts for the input. Each data line is a request in the trace, or
-// is counted in Filtered or Skipped. (A line of an ARC trace is many requests.)
+// is counted in Filtered or Skipped. (A line of an ARC trace, or one with a
+// repeat count, is many requests.)
 type Summary struct {
 	// Format names the formats found, joined by commas.
 	Format string `json:"format"`
 	// Files counts the files read, including those in archives.
 	Files int `json:"files"`
+	// Fields says which column was read as what, in the first file that has columns.
+	Fields []Field `json:"fields,omitempty"`
+	// Lines counts the data lines or records, skipped or not. It is 0 for a trace
+	// that wlab wrote as Arrow.
+	Lines int64 `json:"lines,omitempty"`
 	// Skipped counts the data lines that are no request; Skips says why.
 	Skipped int64  `json:"skipped"`
 	Skips   []Skip `json:"skips,omitempty"`
 	// Filtered counts the requests that the options left out.
 	Filtered int64 `json:"filtered"`
 	// GuessedSizes counts the objects that were never seen with a body. They
-	// take MedianSize, the median over the other objects.
+	// take MedianSize, the median over the other objects. Many are not cacheable; see
+	// [Summary.GuessedIn].
 	GuessedSizes int   `json:"guessed_sizes"`
 	MedianSize   int64 `json:"median_size,omitempty"`
 	// Warnings tell of guesses, and of files that were passed over.
 	Warnings []string `json:"warnings,omitempty"`
+
+	lost    int64    // of the skipped lines, those that may have been requests
+	guessed []uint64 // see hashNames
+}
+
+// Field is one part of a request, and where the input has it.
+type Field struct {
+	// Role is a name as in [Options.Columns].
+	Role string `json:"role"`
+	// Column may name several, of which the first with a value counts.
+	Column string `json:"column"`
+	// Passed names the other columns that could have been the key.
+	Passed []string `json:"passed,omitempty"`
+}
+
+// SkippedShare returns the part of the data lines that were skipped and may have
+// been requests. The other events in a streaming server's log do not count.
+func (s Summary) SkippedShare() float64 { return float64(s.lost) / float64(max(s.Lines, 1)) }
+
+// Notices gives all that a user should hear of the reading, a sentence each. Guessed
+// sizes are counted in analysed, which is as for [Summary.GuessedIn], or nil.
+func (s Summary) Notices(analysed *traces.Trace) []string {
+	var notices []string
+	if share := s.SkippedShare(); share > 0.05 {
+		notices = append(notices, fmt.Sprintf("%.0f%% of the lines were skipped, so the results may not describe this log", 100*share))
+	}
+	notices = append(notices, s.Warnings...)
+	for _, skip := range s.Skips {
+		notices = append(notices, skip.String())
+	}
+	if s.Filtered > 0 {
+		notices = append(notices, "the filters left out "+units.Plural(s.Filtered, "request"))
+	}
+	if analysed != nil {
+		if guessed := s.GuessedIn(analysed); guessed.Objects > 0 {
+			notices = append(notices, guessed.String())
+		}
+	}
+	return notices
 }
 
 // Skip counts the lines skipped for one reason.
@@ -37,116 +81,46 @@ type Skip struct {
 	Count  int64  `json:"count"`
 	// First holds the first few of them.
 	First []Position `json:"first"`
+	// Column and Value show what was wrong with the first. Where no one column is
+	// to blame, Value is the start of the line.
+	Column string `json:"column,omitempty"`
+	Value  string `json:"value,omitempty"`
 }
 
-// Position is a line of a file, or a record of a binary one, counted from 1.
+// String gives "skipped 9 lines (unreadable time): access.log:3, 17, ...", and a value.
+func (s Skip) String() string {
+	places := make([]string, len(s.First))
+	for i, position := range s.First {
+		if places[i] = position.String(); i > 0 && position.File == s.First[i-1].File {
+			places[i] = strconv.FormatInt(position.Line, 10)
+		}
+	}
+	if s.Count > int64(len(places)) {
+		places = append(places, "...")
+	}
+	return fmt.Sprintf("skipped %s (%s): %s%s", units.Plural(s.Count, "line"), s.Reason, strings.Join(places, ", "), fault{s.Column, s.Value})
+}
+
+// fault is a formats.Fault that is fit for a message, and outlives its line.
+type fault struct{ column, value string }
+
+func (f fault) String() string {
+	switch {
+	case f.column != "" && f.value == "":
+		return "; " + f.column + " is empty"
+	case f.column != "":
+		return "; " + f.column + " is '" + f.value + "'"
+	case f.value != "":
+		return "; the line is '" + f.value + "'"
+	}
+	return ""
+}
+
+// Position is a line of a file, counted from 1. In a binary file, or JSON that is
+// not one record a line, it is a record.
 type Position struct {
 	File string `json:"file"`
 	Line int64  `json:"line"`
 }
 
 func (p Position) String() string { return fmt.Sprintf("%s:%d", p.File, p.Line) }
-
-const (
-	mostPositions = 5
-	mostWarnings  = 10
-	quotedLength  = 200
-)
-
-// ledger keeps the accounts from which the Summary is made.
-type ledger struct {
-	Summary
-	strict    bool
-	formats   []string
-	byVerdict [formats.Verdicts]Skip
-	unsaid    int // warnings beyond mostWarnings
-}
-
-func (l *ledger) addFile(format string) {
-	l.Files++
-	if !slices.Contains(l.formats, format) {
-		l.formats = append(l.formats, format)
-	}
-}
-
-func (l *ledger) warn(format string, args ...any) {
-	if len(l.Warnings) < mostWarnings {
-		l.Warnings = append(l.Warnings, fmt.Sprintf(format, args...))
-	} else {
-		l.unsaid++
-	}
-}
-
-// skips holds a chunk's lines that were skipped for one reason.
-type skips struct {
-	count int64
-	lines []int64 // the first few, counted within the chunk
-	text  string  // the start of the first
-}
-
-func (s *skips) add(number int64, line []byte) {
-	if s.count++; s.count == 1 {
-		s.text = quote(line)
-	}
-	if len(s.lines) < mostPositions {
-		s.lines = append(s.lines, number)
-	}
-}
-
-// quote makes the start of a line fit for a message.
-func quote(line []byte) string {
-	return text.Printable(text.Shorten(string(line[:min(len(line), 4*quotedLength+4)]), quotedLength))
-}
-
-// addSkips books a chunk that starts after the given position. It returns an
-// error for the first line that must not be skipped.
-func (l *ledger) addSkips(after Position, chunk *[formats.Verdicts]skips) error {
-	fatal := formats.Request
-	for verdict := range formats.Verdicts {
-		s, total := &chunk[verdict], &l.byVerdict[verdict]
-		if s.count == 0 {
-			continue
-		}
-		total.Count += s.count
-		for _, line := range s.lines[:min(len(s.lines), mostPositions-len(total.First))] {
-			total.First = append(total.First, Position{after.File, after.Line + line})
-		}
-		if (l.strict || verdict == formats.AmbiguousDate) && (fatal == formats.Request || s.lines[0] < chunk[fatal].lines[0]) {
-			fatal = verdict
-		}
-	}
-	if fatal == formats.Request {
-		return nil
-	}
-	advice := " (--strict allows no skipped line)"
-	if fatal == formats.AmbiguousDate {
-		advice = "; pass --date-order dmy or --date-order mdy"
-	}
-	if line := chunk[fatal].text; line != "" {
-		advice += "\n  line: " + line
-	}
-	return source.AtLine(after.File, after.Line+chunk[fatal].lines[0], fmt.Errorf("%s%s", fatal, advice))
-}
-
-// skip books one line.
-func (l *ledger) skip(at Position, verdict formats.Verdict) error {
-	var one [formats.Verdicts]skips
-	one[verdict].add(0, nil)
-	return l.addSkips(at, &one)
-}
-
-func (l *ledger) summary() Summary {
-	s := l.Summary
-	s.Format = strings.Join(l.formats, ",")
-	for verdict, skip := range l.byVerdict {
-		if skip.Count > 0 {
-			skip.Reason = formats.Verdict(verdict).String()
-			s.Skipped, s.Skips = s.Skipped+skip.Count, append(s.Skips, skip)
-		}
-	}
-	slices.SortStableFunc(s.Skips, func(a, b Skip) int { return cmp.Compare(b.Count, a.Count) })
-	if l.unsaid > 0 {
-		s.Warnings = append(slices.Clip(s.Warnings), fmt.Sprintf("and %d more warnings", l.unsaid))
-	}
-	return s
-}

@@ -55,6 +55,7 @@ func runIngest(ctx context.Context, app *app, in *inputFlags, inputs []string, o
 		return err
 	}
 	defer t.Close()
+	in.warnOfGuessedSizes(app, t)
 	if err := t.Save(ctx, output); err != nil {
 		return err
 	}

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"errors"
 	"io"
-	"regexp"
 
 	"github.com/wlab/wlab/internal/text"
 )
@@ -17,10 +16,7 @@ const (
 	longHead = 64 << 10
 )
 
-// spreadJSON matches a JSON array of objects, or objects printed over many lines.
-var spreadJSON = regexp.MustCompile(`^\s*(\[\s*\{\s*"|\{\s*\n\s*")`)
-
-// Text returns a stream as UTF-8 with one record a line.
+// Text returns a stream as UTF-8 whose lines end in line feeds.
 func Text(r io.Reader) (io.Reader, error) {
 	p := NewPeeker(text.Decode(r))
 	head, err := p.Peek(textHead)
@@ -37,8 +33,6 @@ func Text(r io.Reader) (io.Reader, error) {
 		return nil, err
 	case isBinary(head):
 		return nil, ErrBinary
-	case spreadJSON.Match(head):
-		return &jsonFolder{r: p}, nil
 	case bytes.IndexByte(head, '\n') < 0 && bytes.IndexByte(head, '\r') >= 0:
 		return returnsToNewlines{p}, nil
 	}
@@ -69,53 +63,4 @@ func (m returnsToNewlines) Read(b []byte) (int, error) {
 		}
 	}
 	return n, err
-}
-
-// jsonFolder puts each outermost JSON object on a line of its own.
-type jsonFolder struct {
-	r                 io.Reader
-	depth             int
-	inString, escaped bool
-	raw, folded       []byte
-	err               error
-}
-
-func (j *jsonFolder) Read(b []byte) (int, error) {
-	for len(j.folded) == 0 {
-		if j.err != nil {
-			return 0, j.err
-		}
-		if j.raw == nil {
-			j.raw = make([]byte, 3*longHead)
-		}
-		var n int
-		n, j.err = j.r.Read(j.raw[:longHead])
-		j.folded = j.raw[longHead:longHead]
-		for _, c := range j.raw[:n] {
-			j.fold(c)
-		}
-	}
-	n := copy(b, j.folded)
-	j.folded = j.folded[n:]
-	return n, nil
-}
-
-func (j *jsonFolder) fold(c byte) {
-	switch {
-	case c == '\n' && j.inString: // No string holds one, so the object is broken.
-		j.depth, j.inString, j.escaped = 0, false, false
-	case j.inString:
-		j.inString, j.escaped = c != '"' || j.escaped, c == '\\' && !j.escaped
-	case c <= ' ', j.depth == 0 && (c == ',' || c == '[' || c == ']'):
-		return
-	case c == '"':
-		j.inString = true
-	case c == '{':
-		j.depth++
-	case c == '}':
-		if j.depth = max(j.depth-1, 0); j.depth == 0 {
-			j.folded, c = append(j.folded, c), '\n'
-		}
-	}
-	j.folded = append(j.folded, c)
 }

@@ -40,7 +40,7 @@ func Classify(verdict string) Kind {
 		return classifyParameters(parameters)
 	}
 	switch {
-	case slices.Contains([]string{"", "-", "unknown", "none", "n/a", "null", "(null)", "err_client_abort"}, verdict):
+	case IsNone([]byte(verdict)):
 		return Unknown
 	case holds("hitpass", "hitmiss", "hit-for-", "hit_for_"): // a remembered decision not to cache
 		return Pass
@@ -56,6 +56,16 @@ func Classify(verdict string) Kind {
 		return Expired
 	}
 	return Miss
+}
+
+// IsNone reports whether a word stands where a cache had no verdict to log. An
+// error, such as a viewer's leaving, hides whether the body came from the cache.
+func IsNone(word []byte) bool {
+	switch string(word) {
+	case "", "-", "unknown", "none", "n/a", "null", "(null)", "error", "err_client_abort":
+		return true
+	}
+	return false
 }
 
 // classifySentence knows the cache-status of Apache's mod_cache.
@@ -141,7 +151,7 @@ func isWord(word string) bool {
 	}
 	switch word {
 	case "hit", "miss", "expired", "stale", "updating", "revalidated", "bypass", "pass", "pipe", "synth", "hitmiss", "hitpass",
-		"dynamic", "uncacheable", "refreshhit", "originshieldhit", "remote_hit", "partial_hit", "stream_hit",
+		"dynamic", "uncacheable", "int-front", "int-local", "refreshhit", "originshieldhit", "remote_hit", "partial_hit", "stream_hit",
 		"config_nocache", "cache_noconfig", "private_nostore":
 		return true
 	}

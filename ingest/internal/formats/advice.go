@@ -1,12 +1,12 @@
 package formats
 
 import (
-	"errors"
 	"fmt"
 	"regexp"
 	"slices"
 	"strings"
 
+	"github.com/wlab/wlab/internal/option"
 	"github.com/wlab/wlab/internal/text"
 )
 
@@ -22,12 +22,12 @@ func advise(s *Sample) error {
 	}
 	for _, delimiter := range s.delimiters() {
 		if width, share := s.usualWidth(delimiter, 0); width > 1 && share > 0.8 && delimiter != " " {
-			return fmt.Errorf("no header names the object; say which column is which, as in --columns time=1,object=2,size=3, "+
-				"or give --log-format\n  columns: %s", numbered(s.firstFullRow(delimiter)))
+			return option.Errorf("no header names the object; say which column is which, as in %s time=1,object=2,size=3, "+
+				"or give %s\n  columns: %s", ColumnsOption, LogFormatOption, numbered(s.firstFullRow(delimiter)))
 		}
 	}
-	return errors.New("the format is not recognised; try --log-format with the Apache LogFormat or nginx log_format string, " +
-		"--columns and --delimiter for a table, or --format (see wlab list formats)")
+	return option.Errorf("the format is not recognised; try %s with the Apache LogFormat or nginx log_format string, "+
+		"%s and %s for a table, or %s (see wlab list formats)", LogFormatOption, ColumnsOption, DelimiterOption, FormatOption)
 }
 
 func missingFieldsLine(s *Sample) error {
@@ -45,8 +45,8 @@ func missingFieldsLine(s *Sample) error {
 	if object := slices.IndexFunc(cells, isPath); object >= 0 {
 		example += fmt.Sprintf(",object=%d", object+1)
 	}
-	return fmt.Errorf("this looks like a W3C log (IIS, CloudFront) without a #Fields line; say which column is which, "+
-		"as in --columns %s, and add client, status and bytes\n  columns: %s", example, numbered(cells))
+	return option.Errorf("this looks like a W3C log (IIS, CloudFront) without a #Fields line; say which column is which, "+
+		"as in %s %s, and add client, status and bytes\n  columns: %s", ColumnsOption, example, numbered(cells))
 }
 
 func (s *Sample) firstFullRow(delimiter string) []string {

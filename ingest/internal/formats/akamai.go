@@ -18,5 +18,9 @@ var akamai = vendor{
 		roleLoggedSize:    {"objSize"},
 		roleContentLength: {"rspContentLen"},
 		roleHit:           {"cacheStatus"},
+		roleRange:         {"range"},
+		roleTTL:           {"maxAgeSec"},
+		roleCacheable:     {"cacheable"},
+		roleTier:          {"isMidgress", "midgress"},
 	},
 }

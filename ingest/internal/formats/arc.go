@@ -10,6 +10,7 @@ import (
 var arc = Format{
 	claims: looksLikeARC,
 	open:   func(*Sample) (Layout, error) { return Layout{Parser: arcParser{}}, nil },
+	fields: "object=column 1, and as many blocks as column 2 counts",
 	traits: bare,
 }
 

@@ -2,12 +2,11 @@ package formats
 
 import (
 	"bytes"
-	"errors"
 	"math"
+	"slices"
 
 	"github.com/wlab/wlab/ingest/internal/timestamp"
 	"github.com/wlab/wlab/internal/text"
-	"github.com/wlab/wlab/traces"
 )
 
 var verdictHit, verdictMiss = []byte("HIT"), []byte("MISS")
@@ -17,48 +16,62 @@ type values [roles][]byte
 
 // reading is a mapping and what follows from it.
 type reading struct {
-	mapping mapping
-	timed   bool
-	http    bool // a status or the bytes sent are known, so size 0 is no fault
-	ranged  bool
-	fresh   bool // some field tells of the lifetime
+	mapping  mapping
+	titles   []string // by binding, the column's name
+	cmcdKeys []string // by binding; nil if none is of CMCD
+
+	timed, ranged, fresh, tiered bool // whether any field tells of these
+	// sizeMayLack is set if a size of 0 is no fault: that of an empty answer, or
+	// the unknown one of a miss.
+	sizeMayLack bool
+	sendsSize   bool // no field has the bytes sent, but ranges need them
+	disk        bool // no field has the object
 }
 
-func newReading(m mapping) reading {
+func (h *header) reading(m mapping) reading {
 	// Beside a status or an offset, a lone "size" is what was sent.
-	if (m.has(roleStatus) || m.has(roleOffset)) && !m.has(roleBytes) {
+	if m.has(roleStatus, roleOffset) && !m.has(roleBytes) {
 		m.recast(roleSize, roleBytes)
 	}
-	return reading{
-		mapping: m,
-		timed:   m.has(roleTime, roleDate),
-		http:    m.has(roleStatus, roleBytes),
-		ranged:  m.has(roleOffset, roleRangeStart, roleRange, roleContentRange),
-		fresh:   m.has(roleLifetime, roleTTL, roleCacheable, roleEdgeControl, roleCacheControl, roleExpires),
+	r := reading{
+		mapping:     m,
+		timed:       m.has(roleTime, roleDate),
+		ranged:      m.has(roleOffset, roleRangeStart, roleRange, roleContentRange),
+		fresh:       m.has(roleLifetime, roleTTL, roleCacheable, roleEdgeControl, roleCacheControl, roleExpires),
+		tiered:      m.has(roleTier, roleViewer, roleResource, roleParentID),
+		sizeMayLack: m.has(roleStatus, roleBytes, roleMethod, roleCache, roleHit),
+		disk:        !m.has(roleObject, roleRequest),
 	}
+	r.sendsSize = r.ranged && !m.has(roleBytes)
+	for _, b := range m {
+		r.titles = append(r.titles, h.title(b.column))
+		if m.has(roleCMCD) {
+			key, _ := cmcdKey(h.names[b.column])
+			r.cmcdKeys = append(r.cmcdKeys, key)
+		}
+	}
+	return r
 }
 
 // assembler makes records from the cells of any format that has named fields.
 type assembler struct {
 	reading
 	times         timestamp.Parser
-	guarded       bool // text may carry the apostrophe that keeps it from being a formula
-	zeroIsUnknown bool // of the status
-	emptyRoot     bool // a method and a host without a path stand for "/"
+	guarded       bool          // text may carry the apostrophe that keeps it from being a formula
+	fractions     bool          // 1.500 is no thousands
+	zeroIsUnknown bool          // of the status
+	emptyRoot     bool          // a method and a host without a path stand for "/"
+	adjust        func(*Record) // see headerless
 
-	values      values
-	defaultDate []byte
-	joined      []byte
+	values                    values
+	defaultDate               []byte
+	joined, method, withinKey []byte
 	keyMaker
-}
-
-func newAssembler(m mapping, times timestamp.Parser) assembler {
-	return assembler{reading: newReading(m), times: times}
 }
 
 func (a *assembler) fork() assembler {
 	forked := *a
-	forked.joined, forked.keyMaker = nil, keyMaker{}
+	forked.joined, forked.method, forked.withinKey, forked.keyMaker = nil, nil, nil, keyMaker{}
 	return forked
 }
 
@@ -70,7 +83,24 @@ func (a *assembler) assemble(cells [][]byte, r *Record) Verdict {
 	if verdict := a.readObject(r); verdict != Request {
 		return verdict
 	}
-	return a.readRest(r)
+	if a.cmcdKeys != nil {
+		r.Object = a.withCMCD(r.Object, cells)
+	}
+	verdict := a.readRest(r)
+	if a.adjust != nil && verdict == Request {
+		a.adjust(r)
+	}
+	return verdict
+}
+
+// blame names the first column that has one of the roles.
+func (a *assembler) blame(r *Record, verdict Verdict, suspects ...role) Verdict {
+	for _, suspect := range suspects {
+		if i := slices.IndexFunc(a.mapping, func(b binding) bool { return b.role == suspect }); i >= 0 {
+			return r.blame(verdict, a.titles[i], a.values[suspect])
+		}
+	}
+	return verdict
 }
 
 func (a *assembler) take(cells [][]byte) {
@@ -89,14 +119,14 @@ func (a *assembler) take(cells [][]byte) {
 
 func (a *assembler) readObject(r *Record) Verdict {
 	v := &a.values
-	r.Method, r.Object = trimBlanks(v[roleMethod]), v[roleObject]
+	r.Method, r.Object = operation(trimBlanks(v[roleMethod]), &a.method), v[roleObject]
 	if v[roleRequest] != nil {
 		method, target, ok := splitRequest(v[roleRequest])
 		if !ok {
-			return NoRequest
+			return a.blame(r, NoRequest, roleRequest)
 		}
 		if r.Method == nil {
-			r.Method = method
+			r.Method = operation(method, &a.method)
 		}
 		if r.Object == nil {
 			r.Object = target
@@ -105,11 +135,15 @@ func (a *assembler) readObject(r *Record) Verdict {
 	if r.Object == nil && a.emptyRoot && r.Method != nil && v[roleHost] != nil {
 		r.Object = []byte("/")
 	}
-	if r.Object == nil {
-		return NoRequest
-	}
-	if len(r.Method) > 0 && r.Method[len(r.Method)-1] >= 'a' && isMethod(string(bytes.ToUpper(r.Method))) {
-		r.Method = bytes.ToUpper(r.Method)
+	switch {
+	case a.disk:
+		r.Object = append(append(a.withinKey[:0], "disk"...), v[roleVolume]...)
+		a.withinKey = r.Object
+	case r.Object == nil:
+		return a.blame(r, NoRequest, roleObject, roleRequest)
+	case v[roleVolume] != nil:
+		r.Object = append(append(append(a.withinKey[:0], v[roleVolume]...), '/'), r.Object...)
+		a.withinKey = r.Object
 	}
 	if v[roleHost] != nil || v[roleQuery] != nil {
 		r.Object = a.key(v[roleHost], r.Object, v[roleQuery])
@@ -121,30 +155,35 @@ func (a *assembler) readRest(r *Record) Verdict {
 	v := &a.values
 	if a.timed {
 		var err error
-		if r.Time, err = a.times.Parse(a.timeText()); errors.Is(err, timestamp.ErrAmbiguous) {
-			return AmbiguousDate
-		} else if err != nil {
-			return BadTime
+		if r.Time, err = a.times.Parse(a.timeText()); err != nil {
+			return a.blame(r, timeVerdict(err), roleTime, roleDate)
 		}
 	}
-	if !a.readNumbers(r) {
-		return BadNumber
+	if fault := a.readNumbers(r); fault != roles {
+		return a.blame(r, BadNumber, fault)
 	}
-	if r.Size == 0 && v[roleSize] != nil && !a.http {
-		return ZeroSize
+	if size := v[roleSize]; r.Size == 0 && !a.sizeMayLack && size != nil && isDigit(size[0]) {
+		return a.blame(r, ZeroSize, roleSize)
 	}
 	if r.Client = forwardedClient(v[roleForwarded]); r.Client == nil {
 		r.Client = clientOf(v[roleClient])
 	}
 	r.Site, r.Cache = v[roleSite], a.cacheVerdict()
+	if chain := v[roleSiteChain]; chain != nil {
+		r.Site = trimBlanks(chain[bytes.LastIndexByte(chain, ',')+1:])
+	}
+	if a.sendsSize && (r.Status == 0 || r.Status/100 == 2) {
+		r.Bytes = max(r.Size, r.LoggedSize)
+	}
 	if a.ranged {
 		v.readRange(r)
 	}
 	if a.fresh {
 		v.readLifetime(r)
+		r.KeyTTL = r.Status == 0 && v[roleTTL] != nil && v[roleMethod] != nil
 	}
-	if v[roleTier] != nil {
-		r.Tier = parseTier(v[roleTier])
+	if a.tiered {
+		v.readTier(r)
 	}
 	return Request
 }
@@ -172,38 +211,54 @@ func isTimeOfDay(b []byte) bool {
 	return len(b) >= len("1:23") && isDigit(b[0]) && (b[1] == ':' || b[2] == ':')
 }
 
-func (a *assembler) readNumbers(r *Record) bool {
+// mostRepeats keeps one bad line from becoming billions of requests.
+const mostRepeats = 1 << 20
+
+// readNumbers returns the role of a number that it cannot read, or roles.
+func (a *assembler) readNumbers(r *Record) (fault role) {
 	v := &a.values
-	good := true
-	read := func(role role, parse func([]byte) (int64, bool)) int64 {
+	fault = roles
+	check := func(role role, ok bool) {
+		if !ok && !isNull(v[role]) {
+			fault = role
+		}
+	}
+	count := func(role role, most int64) int64 {
 		if v[role] == nil {
 			return 0
 		}
-		n, ok := parse(v[role])
-		good = good && (ok || isNull(v[role]))
+		n, ok := parseSize(v[role])
+		if !ok && a.fractions {
+			n, ok = parseFractionalSize(v[role])
+		}
+		check(role, ok && n <= most)
 		return n
 	}
-	r.Size, r.Bytes, r.Duration = read(roleSize, parseSize), read(roleBytes, parseSize), read(roleDuration, parseSeconds)
-	layers := read(roleLayers, parseSize)
-	r.Layers = int8(layers)
-	if v[roleStatus] != nil && !(a.zeroIsUnknown && string(v[roleStatus]) == "0") {
-		var ok bool
+	r.Size, r.Bytes = count(roleSize, largestSize), count(roleBytes, largestSize)
+	r.Layers, r.Repeat = int8(count(roleLayers, math.MaxInt8)), int32(count(roleRepeat, mostRepeats))
+	count(roleOffset, largestSize)
+	var ok bool
+	if v[roleDuration] != nil {
+		r.Duration, ok = parseSeconds(v[roleDuration])
+		check(roleDuration, ok)
+	}
+	if v[roleStatus] != nil && (!a.zeroIsUnknown || string(v[roleStatus]) != "0") {
 		r.Status, ok = parseStatus(v[roleStatus])
-		good = good && (ok || isNull(v[roleStatus]))
+		check(roleStatus, ok)
 	}
 	// An error page or a redirect has a length too, and a range has its own.
 	if v[roleLoggedSize] != nil && (r.Status < 300 || r.Status == 304) {
-		r.LoggedSize, _ = parseDigits(v[roleLoggedSize])
+		r.LoggedSize, _ = parseWhole(v[roleLoggedSize])
 	} else if r.Status == 200 {
-		r.LoggedSize, _ = parseDigits(v[roleContentLength])
+		r.LoggedSize, _ = parseWhole(v[roleContentLength])
 	}
-	return good && layers <= math.MaxInt8
+	return fault
 }
 
 // isNull knows how databases, R and Varnish export a missing number.
 func isNull(b []byte) bool {
 	switch string(b) {
-	case "null", "NULL", "NA", "N/A", "n/a", `\N`, "None", "(null)":
+	case "null", "NULL", "NA", "N/A", "n/a", `\N`, "None", "(null)", "NaN", "nan", "<NA>":
 		return true
 	}
 	return false
@@ -235,13 +290,4 @@ func (a *assembler) cacheVerdict() []byte {
 		return verdictMiss
 	}
 	return v[roleHit]
-}
-
-// parseTier takes any word that it does not know for a viewer's.
-func parseTier(b []byte) int8 {
-	switch string(b) {
-	case "1", "true", "True", "TRUE", "shield", "Shield", "SHIELD", "parent", "mid", "midgress":
-		return traces.ShieldTier
-	}
-	return traces.ViewerTier
 }

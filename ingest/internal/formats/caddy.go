@@ -13,6 +13,10 @@ var caddy = vendor{
 		roleClient: {"request.client_ip", "request.remote_ip", "request.remote_addr"},
 		roleStatus: {"status"},
 		roleBytes:  {"size"},
-		roleCache:  {"resp_headers.X-Cache"},
+		roleCache:  {"resp_headers.X-Cache", "resp_headers.Cache-Status"},
+
+		roleRange:        {"request.headers.Range"},
+		roleContentRange: {"resp_headers.Content-Range"},
+		roleCacheControl: {"resp_headers.Cache-Control"},
 	},
 }

@@ -6,8 +6,10 @@ import "bytes"
 type splitter struct {
 	// delimiter " " stands for any run of blanks, and "" for a single column.
 	delimiter []byte
-	cells     [][]byte
-	unquoted  []byte
+	// loose is set if a quote that is never closed is text, as it is in TSV.
+	loose    bool
+	cells    [][]byte
+	unquoted []byte
 }
 
 // split returns false if a quoted cell is still open at the end.
@@ -28,7 +30,7 @@ func (s *splitter) split(line []byte) ([][]byte, bool) {
 				line, more = rest[min(len(rest), len(s.delimiter)):], len(rest) > 0
 				continue
 			}
-			if string(s.delimiter) != "\t" { // TSV is seldom quoted, so there it is text.
+			if string(s.delimiter) != "\t" && !s.loose {
 				return s.cells, false
 			}
 		}

@@ -15,5 +15,11 @@ var cloudflare = vendor{
 		roleBytes:         {"EdgeResponseBytes", "EdgeResponseBodyBytes"},
 		roleContentLength: {"EdgeResponseBodyBytes"},
 		roleCache:         {"CacheCacheStatus"},
+		roleRange:         {"RequestHeaders.range"},
+		roleContentRange:  {"ResponseHeaders.content-range"},
+		roleExpires:       {"OriginResponseHTTPExpires"},
+		roleTier:          {"ClientRequestSource", "WorkerSubrequest"},
+		roleRequestID:     {"RayID"},
+		roleParentID:      {"ParentRayID"},
 	},
 }

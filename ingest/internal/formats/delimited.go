@@ -12,13 +12,14 @@ type delimitedParser struct {
 	assembler
 	splitter
 	headerLine []byte // concatenated files repeat it
-	fewest     int
+	// A row with the fewest cells is padded to the width that is read.
+	fewest, width int
 	// most is 0 if further cells are harmless, since the last one is not read.
 	most int
 }
 
 func (p *delimitedParser) Fork() Parser {
-	return &delimitedParser{p.fork(), splitter{delimiter: p.delimiter}, p.headerLine, p.fewest, p.most}
+	return &delimitedParser{p.fork(), splitter{delimiter: p.delimiter, loose: p.loose}, p.headerLine, p.fewest, p.width, p.most}
 }
 
 func (p *delimitedParser) Parse(line []byte, r *Record) Verdict {
@@ -32,6 +33,10 @@ func (p *delimitedParser) Parse(line []byte, r *Record) Verdict {
 	case len(cells) > 1 && bytes.Equal(line, p.headerLine):
 		return NoData
 	default:
+		for len(cells) < p.width {
+			cells = append(cells, nil)
+		}
+		p.cells = cells
 		verdict = p.assemble(cells, r)
 	}
 	if verdict != Request && (line[0] == '#' || closed && allEmpty(cells)) {

@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/wlab/wlab/internal/option"
 )
 
 const (
@@ -51,7 +53,7 @@ func openDelimited(s *Sample) (Layout, error) {
 	case problem != nil:
 		return Layout{}, problem
 	case len(s.Columns) > 0 && !s.Columns.numbered():
-		return Layout{}, errors.New("--columns: no header with these names was found; give column numbers, or --delimiter")
+		return Layout{}, option.Errorf("%s: no header with these names was found; give column numbers, or %s", ColumnsOption, DelimiterOption)
 	}
 	return Layout{}, errNoTable
 }
@@ -65,10 +67,9 @@ func OpenTable(s *Sample) (Layout, error) {
 		return Layout{}, errors.New("the table has no columns")
 	}
 	h := s.describe(splitToStrings(s.Lines[0], ","), ",", 1)
-	m, notes := h.recognise()
-	guess, err := s.table(h, m, ",", 1)
-	if guess.Notes = append(guess.Notes, notes...); err == nil {
-		s.teachDateOrder(guess.Layout)
+	guess, err := s.table(h, h.recognise(), ",", 1)
+	if err == nil {
+		s.teachClock(&guess.Layout)
 		// wlab has written an unknown status as 0, and other tools pass that on.
 		guess.Parser.(*delimitedParser).zeroIsUnknown = h.isOwn()
 	}
@@ -95,8 +96,7 @@ func (s *Sample) withHeader(delimiter string, line int) (tableGuess, error) {
 		return tableGuess{}, nil
 	}
 	h := s.describe(names, delimiter, line+1)
-	m, notes := h.recognise()
-	guess, err := s.table(h, m, delimiter, line+1)
+	guess, err := s.table(h, h.recognise(), delimiter, line+1)
 	if err != nil {
 		return tableGuess{}, err
 	}
@@ -107,9 +107,6 @@ func (s *Sample) withHeader(delimiter string, line int) (tableGuess, error) {
 		guess.Preamble = first
 	}
 	guess.named = named
-	if s.Columns[roleClient] == "" && s.Columns[roleHost] == "" {
-		guess.Notes = append(guess.Notes, notes...)
-	}
 	return guess, nil
 }
 
@@ -125,8 +122,7 @@ func isValue(cell string) bool {
 // knownNames counts the names that wlab or the user knows.
 func (s *Sample) knownNames(names []string) int {
 	h := newHeader(names)
-	m, _ := h.recognise()
-	count := len(m)
+	count := len(h.recognise())
 	for _, name := range s.Columns {
 		if h.find(name) >= 0 {
 			count++
@@ -164,14 +160,10 @@ func (s *Sample) withoutHeader(delimiter string) (tableGuess, error) {
 
 // describe gathers examples for the named columns.
 func (s *Sample) describe(names []string, delimiter string, from int) *header {
-	h := newHeader(names)
+	h, cutter := newHeader(names), splitter{delimiter: []byte(delimiter)}
 	for _, line := range s.Lines[from:min(len(s.Lines), from+mostExamples)] {
-		cells := splitToStrings(line, delimiter)
-		for column, cell := range cells[:min(len(cells), len(names))] {
-			if !missing([]byte(cell)) {
-				h.examples[column] = append(h.examples[column], cell)
-			}
-		}
+		cells, _ := cutter.split(line)
+		h.addExamples(cells)
 	}
 	return h
 }
@@ -185,15 +177,15 @@ func (s *Sample) table(h *header, m mapping, delimiter string, preamble int) (ta
 		return tableGuess{}, noObjectError(h)
 	}
 	a.guarded = true
-	p := &delimitedParser{assembler: a, splitter: splitter{delimiter: []byte(delimiter)}, fewest: a.mapping.width()}
+	p := &delimitedParser{assembler: a, splitter: splitter{delimiter: []byte(delimiter)}, fewest: a.mapping.width(), width: a.mapping.width()}
 	if p.fewest == len(h.names) && h.names[p.fewest-1] != "" {
 		p.most = p.fewest
 	}
-	guess := tableGuess{Layout: Layout{Parser: p, Preamble: preamble, Multiline: delimiter != "\t" && delimiter != " "}, width: len(h.names)}
+	guess := tableGuess{Layout: h.layout(&a, &s.Settings), width: len(h.names)}
+	guess.Parser, guess.Preamble, guess.Multiline = p, preamble, delimiter != "\t" && delimiter != " "
 	if delimiter == "\t" {
 		guess.Name = "tsv"
 	}
-	guess.Notes = h.timeNotes(a.mapping, &s.Settings)
 	guess.fitting, _ = s.score(guess.Layout)
 	return guess, nil
 }
@@ -202,8 +194,8 @@ func noObjectError(h *header) error {
 	const mostShown = 40
 	names := slices.DeleteFunc(slices.Clone(h.names), func(name string) bool { return name == "" })
 	if len(names) == 0 {
-		return errors.New("--columns does not say which column is the object; add object=NUMBER")
+		return option.Errorf("%s does not say which column is the object; add object=NUMBER", ColumnsOption)
 	}
-	return fmt.Errorf("no field is recognised as the object; name it with --columns object=NAME\n  fields: %s",
+	return option.Errorf("no field is recognised as the object; name it with %s object=NAME\n  fields: %s", ColumnsOption,
 		shown(strings.Join(names[:min(len(names), mostShown)], ", "), 600))
 }

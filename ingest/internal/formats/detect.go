@@ -16,6 +16,8 @@ type Settings struct {
 	Delimiter string
 	Template  *Template
 	Clock     timestamp.Parser
+	// CMCD asks for what players sent in CMCD headers to be added to each key.
+	CMCD bool
 }
 
 // Sample is the start of a file, with the user's settings.
@@ -91,7 +93,7 @@ func Detect(s *Sample) (Layout, error) {
 	if c.best.Parser == nil || c.fitting == 0 && c.err != nil && s.Format == "" {
 		return Layout{}, c.err
 	}
-	s.teachDateOrder(c.best)
+	s.teachClock(&c.best)
 	return c.best, nil
 }
 
@@ -125,36 +127,12 @@ func (c *contest) enter(name string, format Format, s *Sample, chosen, prefixed 
 	if !believed || c.best.Parser != nil && fitting <= c.fitting {
 		return
 	}
-	layout.Name = cmp.Or(layout.Name, name)
+	layout.Name, layout.Fields = cmp.Or(layout.Name, name), append(fixedFields(format.fields), layout.Fields...)
 	if prefixed {
 		layout.Parser = &prefixStripper{inner: layout.Parser}
 	}
 	c.best, c.fitting, c.perfect = layout, fitting, fitting > 0 && fitting == all
 	c.declared = format.traits&declared != 0
-}
-
-// teachDateOrder lets a date like 25/01 late in the sample settle an 02/01
-// before it.
-func (s *Sample) teachDateOrder(layout Layout) {
-	clock := clockOf(layout.Parser)
-	if clock == nil || clock.Order != timestamp.UnknownOrder {
-		return
-	}
-	pupil := layout.Parser.Fork()
-	for _, line := range s.Lines[layout.Preamble:] {
-		if len(line) > 0 {
-			pupil.Parse(line, new(Record))
-		}
-	}
-	clock.Order = clockOf(pupil).Order
-}
-
-// clockOf returns nil for a format whose dates cannot be ambiguous.
-func clockOf(p Parser) *timestamp.Parser {
-	if clocked, ok := p.(interface{ clock() *timestamp.Parser }); ok {
-		return clocked.clock()
-	}
-	return nil
 }
 
 // withoutPrefixes returns nil if no line has a prefix.

@@ -2,7 +2,10 @@ package formats
 
 import "github.com/wlab/wlab/ingest/internal/timestamp"
 
-var elb = Format{open: func(*Sample) (Layout, error) { return Layout{Parser: elbParser{}}, nil }}
+var elb = Format{
+	open:   func(*Sample) (Layout, error) { return Layout{Parser: elbParser{}}, nil },
+	fields: "time=time; request=request; bytes=sent_bytes; client=client:port; status=elb_status_code",
+}
 
 // elbParser reads the following, where a Classic Load Balancer has no type:
 //
@@ -29,15 +32,14 @@ func (elbParser) Parse(line []byte, r *Record) Verdict {
 	var times timestamp.Parser
 	var err error
 	if r.Time, err = times.Parse(when); err != nil {
-		return BadTime
+		return r.blame(BadTime, "time", when)
 	}
-	var statusOK, ok bool
-	r.Status, statusOK = parseStatus(status)
-	if r.Bytes, ok = parseSize(sent); !statusOK || !ok {
-		return BadNumber
+	if verdict := r.readResponse(status, sent); verdict != Request {
+		return verdict
 	}
+	var ok bool
 	if r.Method, r.Object, ok = splitRequest(request); !ok {
-		return NoRequest
+		return r.blame(NoRequest, "request", request)
 	}
 	r.Client = beforePort(client)
 	return Request

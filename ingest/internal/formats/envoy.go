@@ -4,6 +4,7 @@ import "github.com/wlab/wlab/ingest/internal/timestamp"
 
 var envoy = Format{
 	open:   func(s *Sample) (Layout, error) { return Layout{Parser: &envoyParser{times: s.Clock}}, nil },
+	fields: "time=START_TIME; host=:AUTHORITY; request=request; bytes=BYTES_SENT; client=X-FORWARDED-FOR; status=RESPONSE_CODE",
 	traits: prefixable,
 }
 
@@ -45,10 +46,10 @@ func (p *envoyParser) Parse(line []byte, r *Record) Verdict {
 	}
 	var err error
 	if r.Time, err = p.times.Parse(when); err != nil {
-		return BadTime
+		return r.blame(BadTime, "START_TIME", when)
 	}
 	if r.Method, r.Object, ok = splitRequest(request); !ok {
-		return NoRequest
+		return r.blame(NoRequest, "request", request)
 	}
 	if r.Client = forwardedClient(forwarded); r.Client == nil {
 		w.skip(4)

@@ -2,6 +2,8 @@ package formats
 
 import (
 	"bytes"
+	"cmp"
+	"fmt"
 	"slices"
 
 	"github.com/wlab/wlab/ingest/internal/timestamp"
@@ -36,7 +38,7 @@ func (w *words) nextExtra() extra {
 		ahead := *w
 		word := ahead.next()
 		goesOn := last[len(last)-1] == ',' || last[len(last)-1] == ';' || string(last) == ":" || string(last) == "bytes" || string(last) == "from" ||
-			string(word) == ":" || string(word) == "from" || sentence && len(word) > 0 && word[0]|0x20-'a' < 26 && labelEnd(word) == 0
+			string(word) == ":" || string(word) == "from" || sentence && len(word) > 0 && word[0]|0x20-'a' < 26 && bytes.IndexByte(word, '=') < 0
 		if !goesOn || word == nil || ahead.quoted {
 			break
 		}
@@ -92,7 +94,7 @@ func (e *extra) evidentRole() role {
 
 // extraRoles are those that an added field can fill.
 var extraRoles = []role{
-	roleCache, roleRange, roleContentRange, roleEdgeControl, roleCacheControl, roleExpires, roleResponseDate, roleAge, roleTTL, roleTier,
+	roleCache, roleRange, roleContentRange, roleEdgeControl, roleCacheControl, roleExpires, roleResponseDate, roleAge, roleTTL, roleTier, roleViewer,
 }
 
 // extras says what the added fields of a log are, judged by their values in the
@@ -158,9 +160,9 @@ func commonRole(seen []sampledExtra) role {
 		role := e.evidentRole()
 		ofResponse = ofResponse || role == roleCacheControl && parseCacheControl(e.value).ofResponse
 		// Of the dates in a response, only Expires lies ahead.
-		if when, err := times.Parse(e.value); err == nil && bytes.HasSuffix(e.value, []byte(" GMT")) {
-			if role = roleExpires; when > e.time+2*second {
-				ofResponse = true
+		if bytes.HasSuffix(e.value, []byte(" GMT")) {
+			if when, err := times.Parse(e.value); err == nil {
+				role, ofResponse = roleExpires, ofResponse || when > e.time+2*second
 			}
 		}
 		votes[role]++
@@ -170,6 +172,16 @@ func commonRole(seen []sampledExtra) role {
 		return roles
 	}
 	return best
+}
+
+func (x *extras) fields() []Field {
+	var fields []Field
+	for i, p := range x.places {
+		if p.role != roles {
+			fields = append(fields, Field{Role: p.role.String(), Column: cmp.Or(shown(p.label, 60), fmt.Sprint("added field ", i+1))})
+		}
+	}
+	return fields
 }
 
 // read puts the fields that it knows into v. Of two with one role the first counts.

@@ -19,5 +19,7 @@ var fastly = vendor{
 		roleStatus: {"response_status", "status", "status_code", "resp_status"},
 		roleBytes:  {"response_body_size", "resp_body_size", "response_bytes", "resp_bytes", "body_size", "bytes"},
 		roleCache:  {"response_state", "cache_state", "cache_status", "fastly_info_state"},
+		roleViewer: {"fastly_is_edge", "is_edge"},
+		roleTier:   {"visits_this_service", "fastly_ff_visits_this_service", "fastly_ff", "request_fastly_ff"},
 	},
 }

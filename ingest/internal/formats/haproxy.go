@@ -7,18 +7,32 @@ import (
 )
 
 var haproxy = Format{
-	open:   func(s *Sample) (Layout, error) { return Layout{Parser: &haproxyParser{s.Clock}}, nil },
+	open: func(s *Sample) (Layout, error) {
+		return Layout{Parser: &haproxyParser{times: s.Clock, caches: s.share(isFromHAProxyCache) > 0}}, nil
+	},
+	fields: "time=request_date; request=http_request; bytes=bytes_read; client=client_ip; status=status_code; cache=server_name, if it is ever <CACHE>",
 	traits: prefixable,
 }
 
 // haproxyParser reads the lines of "option httplog" and "option httpslog":
 //
 //	client:port [time] frontend backend/server t/t/t/t/t status bytes ... {captures} "request"
-type haproxyParser struct{ times timestamp.Parser }
+type haproxyParser struct {
+	times timestamp.Parser
+	// caches is set once the cache has answered. From then on, a request that a
+	// server answers is a miss.
+	caches bool
+}
 
-func (p *haproxyParser) Fork() Parser { return &haproxyParser{p.times} }
+func isFromHAProxyCache(line []byte) bool { return bytes.Contains(line, []byte("/<CACHE> ")) }
+
+func (p *haproxyParser) Fork() Parser { return &haproxyParser{p.times, p.caches} }
+
+func (p *haproxyParser) Skim(lines []byte) { p.caches = p.caches || isFromHAProxyCache(lines) }
 
 func (p *haproxyParser) Parse(line []byte, r *Record) Verdict {
+	hit := isFromHAProxyCache(line)
+	p.caches = p.caches || hit
 	lead, rest, found := bytes.Cut(line, []byte(" ["))
 	when, rest, _ := bytes.Cut(rest, []byte("] "))
 	client := lead[bytes.LastIndexByte(lead, ' ')+1:]
@@ -45,7 +59,12 @@ func (p *haproxyParser) Parse(line []byte, r *Record) Verdict {
 	}
 	request, _, _ = bytes.Cut(request, []byte(`"`))
 	if r.Method, r.Object, found = splitRequest(request); !found {
-		return NoRequest
+		return r.blame(NoRequest, "http_request", request)
+	}
+	if hit {
+		r.Cache = verdictHit
+	} else if p.caches {
+		r.Cache = verdictMiss
 	}
 	r.Client = beforePort(client)
 	return Request

@@ -1,9 +1,9 @@
 package formats
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"regexp"
 	"slices"
 	"strconv"
@@ -23,6 +23,43 @@ type header struct {
 	examples [][]string // by column, values from the sample that are not missing
 	// open is set for JSON, where a field may turn up after the sample.
 	open bool
+
+	notes      []note
+	passedKeys []string // columns that could have been the key
+}
+
+// note tells the user of a guess at a role.
+type note struct {
+	role role
+	text string
+}
+
+func (h *header) note(r role, format string, args ...any) {
+	h.notes = append(h.notes, note{r, fmt.Sprintf(format, args...)})
+}
+
+// title names a column in a message.
+func (h *header) title(column int) string {
+	return cmp.Or(shown(h.names[column], 60), fmt.Sprint("column ", column+1))
+}
+
+// layout describes how a reads the columns, with the guesses that the user's own
+// choices have not overruled.
+func (h *header) layout(a *assembler, s *Settings) Layout {
+	if len(s.Columns) == 0 {
+		h.noteUntimed(a.mapping)
+	}
+	if a.mapping.has(roleOffset) && !a.mapping.has(roleObject, roleRequest) {
+		h.note(roleObject, "each disk is one object, and a request is a range of it: replay it in blocks, as with -p lru:chunk=4KiB, "+
+			"or make each offset an object with --columns object=%s", h.title(a.mapping.column(roleOffset)))
+	}
+	layout := Layout{Fields: h.fields(a.mapping)}
+	for _, n := range h.notes {
+		if s.Columns[n.role] == "" && (n.role != roleClient || s.Columns[roleHost] == "") && (n.role != roleObject || s.Columns[roleRequest] == "") {
+			layout.Notes = append(layout.Notes, n.text)
+		}
+	}
+	return layout
 }
 
 func newHeader(names []string) *header {
@@ -36,6 +73,14 @@ func newHeader(names []string) *header {
 func (h *header) add(name string) int {
 	h.names, h.plain, h.examples = append(h.names, name), append(h.plain, plainName(name)), append(h.examples, nil)
 	return len(h.names) - 1
+}
+
+func (h *header) addExamples(cells [][]byte) {
+	for column, cell := range cells[:min(len(cells), len(h.names))] {
+		if !missing(cell) {
+			h.examples[column] = append(h.examples[column], string(cell))
+		}
+	}
 }
 
 // plainName makes "Client IP", "client_ip" and "clientIP" the same.
@@ -94,7 +139,7 @@ func (h *header) bind(fields fieldNames) mapping {
 			if column < 0 && h.open {
 				column = h.add(name)
 			}
-			if column >= 0 {
+			if column >= 0 && !slices.Contains(m, binding{role, column}) {
 				m = append(m, binding{role, column})
 			}
 		}
@@ -145,24 +190,20 @@ func (h *header) assembler(m mapping, s *Settings) (assembler, error) {
 		if ending := unitEnding.FindStringSubmatch(h.names[column]); ending != nil && clock.Unit == 0 {
 			clock.Unit = timeUnits[strings.ToLower(ending[1])]
 		}
-		settleUnit(&clock, h.examples[column])
 	}
-	return newAssembler(m, clock), nil
+	if s.CMCD {
+		m = h.bindCMCD(m)
+	}
+	a := assembler{reading: h.reading(m), times: clock}
+	a.fractions = h.hasFractions(a.mapping.column(roleSize)) || h.hasFractions(a.mapping.column(roleBytes))
+	return a, nil
 }
 
-// settleUnit fixes the unit of times that count from the start of the trace.
-// Judged one by one, they would change unit as they grow.
-func settleUnit(clock *timestamp.Parser, examples []string) {
-	const year1973 = 1e8
-	smallest, largest := int64(math.MaxInt64), int64(0)
-	for _, example := range examples {
-		if n, err := strconv.ParseInt(example, 10, 64); err == nil && n >= 0 {
-			smallest, largest = min(smallest, n), max(largest, n)
-		}
-	}
-	if clock.Unit == 0 && smallest < year1973 && largest < 1e11 {
-		clock.Unit = time.Second
-	}
+// hasFractions reports whether some value shows that a column's points are decimal ones.
+func (h *header) hasFractions(column int) bool {
+	return column >= 0 && h.share(column, func(s string) bool {
+		return strings.Count(s, ".") == 1 && isNumber(s) && !isThousandsOrFraction([]byte(s))
+	}) > 0
 }
 
 func isNumber(s string) bool {
@@ -174,7 +215,7 @@ func isNumber(s string) bool {
 func isCalendarTime(s string) bool {
 	var times timestamp.Parser
 	_, err := times.Parse([]byte(s))
-	return !isNumber(s) && !errors.Is(err, timestamp.ErrInvalid)
+	return !isNumber(s) && (err == nil || errors.Is(err, timestamp.ErrAmbiguous))
 }
 
 func isDateOnly(s string) bool { return !strings.Contains(s, ":") && isCalendarTime(s) }

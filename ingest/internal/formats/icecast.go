@@ -2,7 +2,7 @@ package formats
 
 import "regexp"
 
-var icecast = Format{claims: looksLikeIcecast, open: openIcecast, traits: prefixable}
+var icecast = Format{claims: looksLikeIcecast, open: openIcecast, traits: prefixable, fields: ncsaFields + "; duration=the last field"}
 
 // icecastParser reads a combined line that ends in the seconds connected.
 type icecastParser struct{ ncsaParser }

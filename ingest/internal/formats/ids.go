@@ -2,18 +2,10 @@ package formats
 
 import (
 	"bytes"
-	"encoding/binary"
 	"unicode"
 )
 
 var ids = Format{claims: looksLikeIDs, open: openIDs, traits: bare}
-
-var bigEndianIDs = Binary{
-	Width: 4,
-	Decode: func(record []byte) (int64, uint64, int64) {
-		return 0, uint64(binary.BigEndian.Uint32(record)), 0
-	},
-}
 
 // idParser takes each line as the name of an object.
 type idParser struct {

@@ -4,6 +4,8 @@ import (
 	"errors"
 	"slices"
 	"strings"
+
+	"github.com/wlab/wlab/traces"
 )
 
 const jsonTraits = takesColumns | prefixable
@@ -19,6 +21,8 @@ type vendor struct {
 	needsBytes bool
 	// emptyRoot is set if the path "/" is logged as nothing.
 	emptyRoot bool
+	// omitsZero is set if the status is left out where there was no response.
+	omitsZero bool
 	// freeNames is set if users name the fields themselves.
 	freeNames bool
 }
@@ -28,7 +32,7 @@ type vendor struct {
 func (v vendor) bind(h *header) mapping {
 	var usual mapping
 	if v.freeNames {
-		usual, _ = h.recogniseUsual()
+		usual = h.recogniseUsual()
 		if usual.has(roleStatus) && !usual.has(roleBytes) {
 			usual.recast(roleSize, roleBytes)
 		}
@@ -38,14 +42,14 @@ func (v vendor) bind(h *header) mapping {
 	own := slices.DeleteFunc(slices.Clone(m), func(b binding) bool { return b.column >= sampled })
 	for _, b := range usual {
 		switch {
-		case own.has(b.role), b.role == roleSize:
+		case own.has(b.role), b.role == roleSize, b.role == roleOffset:
 		case b.role == roleRequest: // Fastly has the method under that name.
 			m = append(slices.DeleteFunc(m, func(other binding) bool { return other.column == b.column }), b)
 		case !own.uses(b.column):
 			m = append(mapping{b}, m...)
 		}
 	}
-	return m
+	return h.bindResponse(m)
 }
 
 func (v vendor) signs(h *header) bool {
@@ -68,6 +72,7 @@ func (v vendor) open(s *Sample) (Layout, error) {
 	inSample := func(r role) bool {
 		return slices.ContainsFunc(m, func(b binding) bool { return b.role == r && len(h.examples[b.column]) > 0 })
 	}
+	needsStatus := v.omitsZero && inSample(roleStatus)
 	needsBytes := v.needsBytes && inSample(roleBytes) && s.Columns[roleBytes] == "" && s.Columns[roleSize] == ""
 	if !inSample(roleTime) {
 		m = m.without(roleTime)
@@ -75,7 +80,7 @@ func (v vendor) open(s *Sample) (Layout, error) {
 	layout, err := openJSON(s, h, m)
 	if err == nil {
 		parser := layout.Parser.(*jsonParser)
-		parser.needsBytes, parser.emptyRoot = needsBytes, v.emptyRoot
+		parser.needsBytes, parser.emptyRoot, parser.needsStatus = needsBytes, v.emptyRoot, needsStatus
 	}
 	return layout, err
 }
@@ -83,9 +88,11 @@ func (v vendor) open(s *Sample) (Layout, error) {
 // jsonParser reads one JSON object a line.
 type jsonParser struct {
 	assembler
-	root       *jsonNode
-	scanner    jsonScanner
-	needsBytes bool
+	root                    *jsonNode
+	scanner                 jsonScanner
+	needsBytes, needsStatus bool
+	// secondRecord is the cell of a second key, if the user's path leads into a list, or -1.
+	secondRecord int
 }
 
 func openAnyJSON(s *Sample) (Layout, error) {
@@ -93,12 +100,7 @@ func openAnyJSON(s *Sample) (Layout, error) {
 	if len(h.names) == 0 {
 		return Layout{}, errors.New("no line is a JSON object")
 	}
-	m, notes := h.recognise()
-	layout, err := openJSON(s, h, m)
-	if len(s.Columns) == 0 {
-		layout.Notes = append(notes, layout.Notes...)
-	}
-	return layout, err
+	return openJSON(s, h, h.recognise())
 }
 
 func openJSON(s *Sample, h *header, m mapping) (Layout, error) {
@@ -110,29 +112,43 @@ func openJSON(s *Sample, h *header, m mapping) (Layout, error) {
 	if !a.mapping.namesObject() {
 		return Layout{}, noObjectError(h)
 	}
-	notes := h.timeNotes(a.mapping, &s.Settings)
+	layout := h.layout(&a, &s.Settings)
 	// Cells are numbered afresh, so that a line costs nothing for unused fields.
-	p := &jsonParser{assembler: a, root: &jsonNode{column: -1}}
+	p := &jsonParser{assembler: a, root: &jsonNode{column: -1}, secondRecord: -1}
 	var used []int
 	for i, b := range p.mapping {
+		if list, _, listed := strings.Cut(h.names[b.column], ".0."); listed && (b.role == roleObject || b.role == roleRequest) {
+			p.secondRecord = len(used)
+			p.root.insert(list+".1"+h.names[b.column][len(list)+len(".0"):], len(used), 0)
+			used = append(used, -1)
+		}
 		if !slices.Contains(used, b.column) {
 			p.root.insert(h.names[b.column], len(used), 0)
 			used = append(used, b.column)
 		}
 		p.mapping[i].column = slices.Index(used, b.column)
 	}
-	return Layout{Parser: p.Fork(), Notes: notes}, nil
+	layout.Parser = p.Fork()
+	return layout, nil
 }
 
 func (p *jsonParser) Fork() Parser {
-	return &jsonParser{p.fork(), p.root, jsonScanner{cells: make([][]byte, p.mapping.width())}, p.needsBytes}
+	forked := *p
+	forked.assembler, forked.scanner = p.fork(), jsonScanner{cells: make([][]byte, max(p.mapping.width(), p.secondRecord+1))}
+	return &forked
 }
 
 func (p *jsonParser) Parse(line []byte, r *Record) Verdict {
 	if p.scanner.scan(line, p.root) {
+		if p.secondRecord >= 0 && p.scanner.cells[p.secondRecord] != nil {
+			return SeveralRecords
+		}
 		verdict := p.assemble(p.scanner.cells, r)
 		if p.needsBytes && p.values[roleBytes] == nil {
-			return NoRequest
+			return p.blame(r, NoRequest, roleBytes)
+		}
+		if p.needsStatus && r.Status == 0 {
+			r.Status = traces.NoResponse
 		}
 		return verdict
 	}
@@ -173,7 +189,7 @@ func (s *Sample) jsonKeys() *header {
 }
 
 func (h *header) clone() *header {
-	return &header{slices.Clone(h.names), slices.Clone(h.plain), slices.Clone(h.examples), h.open}
+	return &header{names: slices.Clone(h.names), plain: slices.Clone(h.plain), examples: slices.Clone(h.examples), open: h.open}
 }
 
 // addArrays lets the user's path to an array stand for its first element.

@@ -101,6 +101,9 @@ func (v *values) readLifetime(r *Record) {
 			r.Lifetime = header.lifetime()
 		}
 	}
+	if v[roleAge] == nil && v[roleExpires] == nil {
+		return
+	}
 	age, _ := parseSeconds(v[roleAge])
 	if r.Lifetime == 0 && v[roleExpires] != nil {
 		r.Lifetime = v.untilExpiry(r.Time - age)
@@ -115,6 +118,9 @@ func (v *values) readLifetime(r *Record) {
 func (v *values) loggedLifetime(r *Record) int64 {
 	if cacheable, known := parseFlag(v[roleCacheable]); known && !cacheable || string(v[roleLifetime]) == "-1" {
 		return traces.Uncacheable
+	}
+	if v[roleLifetime] == nil && v[roleTTL] == nil {
+		return 0
 	}
 	if micros, ok := parseSeconds(v[roleLifetime]); ok && v[roleLifetime] != nil {
 		return max(micros, traces.AlwaysStale)

@@ -2,14 +2,17 @@ package formats
 
 import (
 	"bytes"
+	"fmt"
 
 	"github.com/wlab/wlab/ingest/internal/timestamp"
 )
 
 var (
-	combined = Format{claims: hasNCSATail, open: openNCSA, traits: prefixable}
-	common   = Format{open: openNCSA, traits: prefixable}
+	combined = Format{claims: hasNCSATail, open: openNCSA, traits: prefixable, fields: ncsaFields}
+	common   = Format{open: openNCSA, traits: prefixable, fields: ncsaFields}
 )
+
+const ncsaFields = "time=time; request=request line; bytes=bytes; client=remote host; status=status"
 
 // ncsaParser reads
 //
@@ -23,24 +26,32 @@ type ncsaParser struct {
 	combined bool
 	fields   []extra
 	values   values
+	// early, if not 0, counts from 1 to a verdict that stands among the standard fields.
+	early int
+	line  []byte // without that verdict
 }
 
 func openNCSA(s *Sample) (Layout, error) {
 	p := &ncsaParser{times: s.Clock}
+	p.early = p.findEarlyVerdict(s)
 	// Most logs have a referrer and an agent first, whose text is the client's choice.
 	tail, _ := p.judgeTail(s)
 	p.combined = len(tail.places) == 0 || tail.places[0].role == roles
-	if tail, found := p.judgeTail(s); found {
-		p.tail = &tail
+	layout := Layout{Parser: p}
+	if p.early > 0 {
+		layout.Fields = []Field{{Role: "cache", Column: fmt.Sprint("field ", p.early)}}
 	}
-	return Layout{Parser: p}, nil
+	if tail, found := p.judgeTail(s); found {
+		p.tail, layout.Fields = &tail, append(layout.Fields, tail.fields()...)
+	}
+	return layout, nil
 }
 
 func (p *ncsaParser) judgeTail(s *Sample) (tail extras, found bool) {
 	var lines [][]sampledExtra
 	for _, line := range s.Lines {
 		var r Record
-		if tail, verdict := p.parseHead(line, &r); verdict == Request {
+		if tail, verdict := p.parseHead(p.cutEarlyVerdict(line, &r), &r); verdict == Request {
 			var fields []sampledExtra
 			for _, e := range p.splitTail(tail) {
 				fields, found = append(fields, sampledExtra{e, r.Time}), true
@@ -60,10 +71,13 @@ func hasNCSATail(s *Sample) bool {
 }
 
 func (p *ncsaParser) Fork() Parser {
-	return &ncsaParser{times: p.times, tail: p.tail, combined: p.combined}
+	return &ncsaParser{times: p.times, tail: p.tail, combined: p.combined, early: p.early}
 }
 
 func (p *ncsaParser) Parse(line []byte, r *Record) Verdict {
+	if p.early > 0 {
+		line = p.cutEarlyVerdict(line, r)
+	}
 	tail, verdict := p.parseHead(line, r)
 	if p.tail != nil && verdict == Request {
 		p.readTail(tail, r)
@@ -156,7 +170,7 @@ func (p *ncsaParser) cutAtTime(line []byte, r *Record) (lead, rest []byte, verdi
 			return bytes.Trim(line[:from-1], " \t"), line[from+length+1:], Request
 		}
 		if hasPrefix(line[from+length:], `] "`) {
-			verdict = BadTime
+			verdict = r.blame(BadTime, "time", line[from:from+length])
 		}
 	}
 	return nil, nil, verdict
@@ -184,7 +198,7 @@ func hasUnescapedQuote(s []byte) bool { return closingQuote(s, 0) >= 0 }
 func (p *ncsaParser) setRequest(host, request []byte, r *Record) Verdict {
 	var ok bool
 	if r.Method, r.Object, ok = splitRequest(request); !ok || hasPrefix(r.Object, squidError) {
-		return NoRequest
+		return r.blame(NoRequest, "request line", request)
 	}
 	if host != nil {
 		r.Object = p.key(host, r.Object, nil)

@@ -1,6 +1,10 @@
 package formats
 
-import "bytes"
+import (
+	"bytes"
+
+	"github.com/wlab/wlab/internal/verdict"
+)
 
 // splitNCSALead reads what comes before the time: a virtual host or not, then
 // addresses or lists of them, then the ident and user, which may hold blanks.
@@ -54,6 +58,56 @@ func isHostName(word []byte) bool {
 		bytes.ContainsFunc(word, func(r rune) bool { return r >= 'a' && r <= 'z' })
 }
 
+// nthField returns a field, counted from 1, and what stands before and after it.
+func nthField(line []byte, n int) (before []byte, field extra, after []byte) {
+	w := words{rest: line, brackets: true}
+	for range n - 1 {
+		w.nextExtra()
+	}
+	w.done()
+	before = line[:len(line)-len(w.rest)]
+	field = w.nextExtra()
+	w.done()
+	return before, field, w.rest
+}
+
+// findEarlyVerdict looks for a field of verdicts before the bytes sent.
+func (p *ncsaParser) findEarlyVerdict(s *Sample) int {
+	const mostFields, mostLines = 10, 100
+	lines := s.Lines[:min(len(s.Lines), mostLines)]
+	for n := 1; n <= mostFields; n++ {
+		var filled, verdicts, all int
+		for _, line := range lines {
+			_, field, after := nthField(line, n)
+			if all += min(len(line), 1); missing(field.value) {
+				continue
+			}
+			if filled++; verdict.Is(field.value) {
+				if tail, parsed := p.parseHead(line, new(Record)); parsed != Request || len(after) > len(tail) {
+					verdicts++
+				}
+			}
+		}
+		if verdicts*2 > filled && (verdicts > 1 || all <= 3) {
+			return n
+		}
+	}
+	return 0
+}
+
+// cutEarlyVerdict moves that field from the line to r.
+func (p *ncsaParser) cutEarlyVerdict(line []byte, r *Record) []byte {
+	if p.early == 0 {
+		return line
+	}
+	before, field, after := nthField(line, p.early)
+	if !missing(field.value) && !verdict.IsNone(field.value) && !verdict.Is(field.value) {
+		return line
+	}
+	r.Cache, p.line = present(field.value), append(append(p.line[:0], before...), after...)
+	return p.line
+}
+
 func (p *ncsaParser) splitTail(tail []byte) []extra {
 	p.fields = p.fields[:0]
 	w := words{rest: tail}
@@ -78,6 +132,7 @@ func (p *ncsaParser) readTail(tail []byte, r *Record) {
 	for _, role := range extraRoles {
 		v[role] = nil
 	}
+	v[roleCache] = r.Cache
 	p.tail.read(fields, v)
 	if r.Cache = v[roleCache]; hasPrefix(r.Cache, "TCP_") { // TCP_HIT:HIER_NONE
 		r.Cache, _, _ = bytes.Cut(r.Cache, []byte(":"))
@@ -86,7 +141,9 @@ func (p *ncsaParser) readTail(tail []byte, r *Record) {
 		v.readRange(r)
 	}
 	v.readLifetime(r)
-	r.Tier = parseTier(v[roleTier])
+	if v[roleTier] != nil || v[roleViewer] != nil {
+		v.readTier(r)
+	}
 }
 
 // isUpstream tells $upstream_addr, with the port of a service, from a

@@ -19,16 +19,23 @@ var oracleGeneral = Binary{
 	},
 }
 
-// looksLikeOracleGeneral goes by the next positions, which are small or "never".
-// No text and hardly any other binary data has that at every 24th byte.
+// looksLikeOracleGeneral goes by the next positions, which are small or "never". No
+// text has that at every 24th byte. Small binary ids do, but where the sizes would
+// be they have zeros, or where the times would be they go back and forth.
 func looksLikeOracleGeneral(head []byte) bool {
-	sized := false
+	var records, backwards int
+	var sized bool
+	var latest int64
 	for ; len(head) >= oracleWidth; head = head[oracleWidth:] {
 		next := int64(binary.LittleEndian.Uint64(head[16:]))
 		if (next < -2 || next >= 1<<40) && next != math.MaxInt64 {
 			return false
 		}
-		sized = sized || next != 0 || binary.LittleEndian.Uint32(head[12:]) != 0
+		time := int64(binary.LittleEndian.Uint32(head))
+		if records++; time < latest && next > math.MaxUint32 && next != math.MaxInt64 {
+			backwards++
+		}
+		latest, sized = time, sized || next < 0 || next == math.MaxInt64 || binary.LittleEndian.Uint32(head[12:]) != 0
 	}
-	return sized
+	return sized && backwards*10 <= records
 }

@@ -21,6 +21,12 @@ func (p *prefixStripper) Parse(line []byte, r *Record) Verdict {
 	return p.inner.Parse(line, r)
 }
 
+func (p *prefixStripper) Skim(lines []byte) {
+	if skimmer, ok := p.inner.(Skimmer); ok {
+		skimmer.Skim(lines)
+	}
+}
+
 func (p *prefixStripper) clock() *timestamp.Parser { return clockOf(p.inner) }
 
 func (p *prefixStripper) strip(line []byte) []byte {

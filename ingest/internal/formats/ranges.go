@@ -61,6 +61,9 @@ func (v *values) loggedRange() (byteRange, bool) {
 		}
 	}
 	r := noRange
+	if v[roleOffset] == nil && v[roleRangeStart] == nil && v[roleRangeEnd] == nil {
+		return r, false
+	}
 	for _, role := range [...]role{roleOffset, roleRangeStart} {
 		if first, ok := parseWhole(v[role]); ok {
 			r.first = first
@@ -76,6 +79,9 @@ func (v *values) loggedRange() (byteRange, bool) {
 func (v *values) readRange(r *Record) {
 	sent, logged := v.loggedRange()
 	if !logged {
+		// A 206 that carries all of the object is no partial answer.
+		size := max(r.Size, r.LoggedSize)
+		r.Ranged = r.Status == http.StatusPartialContent && size > 0 && r.Bytes >= size
 		return
 	}
 	if sent.whole > 0 {

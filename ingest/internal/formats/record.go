@@ -29,10 +29,42 @@ type Record struct {
 	// Blocks, if not 0, makes this that many requests, for consecutive numbers
 	// starting at Object.
 	Blocks int32
+	// Repeat, if above 1, makes this so many equal requests.
+	Repeat int32
+	// KeyTTL is set if a Lifetime that comes with a write holds for the key's reads.
+	KeyTTL bool
+	// Link, if not 0, is the same for a viewer's request that has no verdict and
+	// for the subrequests made for it.
+	Link uint64
+	// Fault may say why the line is to be skipped.
+	Fault *Fault
 
 	// Event, if not 0, makes this half a request; Session names both halves.
 	Event   Event
 	Session []byte
+}
+
+// Fault is a value that could not be read.
+type Fault struct {
+	Column string
+	Value  []byte
+}
+
+func (r *Record) blame(verdict Verdict, column string, value []byte) Verdict {
+	r.Fault = &Fault{column, value}
+	return verdict
+}
+
+// readResponse reads a status and a number of bytes.
+func (r *Record) readResponse(status, sent []byte) Verdict {
+	var ok bool
+	if r.Status, ok = parseStatus(status); !ok {
+		return r.blame(BadNumber, "status", status)
+	}
+	if r.Bytes, ok = parseSize(sent); !ok {
+		return r.blame(BadNumber, "bytes", sent)
+	}
+	return Request
 }
 
 // Event is a step in the life of a stream.
@@ -60,7 +92,9 @@ const (
 	BadNumber
 	NoFields
 	CutOff
+	SeveralRecords
 	AmbiguousDate
+	OtherUnit
 	NoRequest
 	ZeroSize
 	OtherEvent
@@ -70,25 +104,30 @@ const (
 )
 
 var explanations = [Verdicts]string{
-	Request:       "a request",
-	NoData:        "no data",
-	Malformed:     "not in the file's format",
-	TooLong:       "longer than 1 MiB",
-	FieldCount:    "wrong number of fields",
-	OpenQuote:     "a quote is never closed",
-	BadTime:       "unreadable time",
-	BadNumber:     "unreadable size, status or duration",
-	NoFields:      "no usable #Fields line above it",
-	CutOff:        "record cut off at the end of the file",
-	AmbiguousDate: "ambiguous day and month",
-	NoRequest:     "names no object",
-	ZeroSize:      "size zero",
-	OtherEvent:    "event other than play or stop",
-	JoinedStop:    "stop event, joined to its play event",
-	LoneStop:      "stop event without a play event",
+	Request:        "a request",
+	NoData:         "no data",
+	Malformed:      "not in the file's format",
+	TooLong:        "longer than 1 MiB",
+	FieldCount:     "wrong number of fields",
+	OpenQuote:      "a quote is never closed",
+	BadTime:        "unreadable time",
+	BadNumber:      "unreadable size, status or duration",
+	NoFields:       "no usable #Fields line above it",
+	CutOff:         "record cut off at the end of the file",
+	AmbiguousDate:  "ambiguous day and month",
+	SeveralRecords: "several records in a list",
+	OtherUnit:      "time too large for the unit of its column; see --time-unit",
+	NoRequest:      "names no object",
+	ZeroSize:       "size zero",
+	OtherEvent:     "event other than play or stop",
+	JoinedStop:     "stop event, joined to its play event",
+	LoneStop:       "stop event without a play event",
 }
 
 func (v Verdict) String() string { return explanations[v] }
+
+// IsLoss reports whether a line skipped for this reason may have been a request.
+func (v Verdict) IsLoss() bool { return v > NoData && v != OtherEvent && v != JoinedStop }
 
 // fits reports whether the line had the shape that the parser expects.
 func (v Verdict) fits() bool { return v == Request || v >= AmbiguousDate }

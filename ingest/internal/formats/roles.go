@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/wlab/wlab/internal/option"
 	"github.com/wlab/wlab/internal/spec"
 )
 
@@ -19,6 +20,7 @@ const (
 	roleZone
 	roleObject
 	roleHost
+	roleVolume // the disk of a block trace
 	roleQuery
 	roleRequest // "GET /path HTTP/1.1"
 	roleSize
@@ -28,7 +30,9 @@ const (
 	roleClient
 	roleForwarded
 	roleSite
+	roleSiteChain // a list of sites, the viewer's last
 	roleMethod
+	roleRepeat
 	roleStatus
 	roleCache
 	roleHit      // true or false
@@ -48,7 +52,12 @@ const (
 	roleExpires
 	roleResponseDate
 	roleAge
-	roleTier
+	roleTier     // see isViewer
+	roleViewer   // true or false
+	roleResource // Google's name for what logged the line
+	roleRequestID
+	roleParentID
+	roleCMCD
 	roleEvent
 	roleSession
 	roleStream
@@ -62,6 +71,7 @@ var userRoles = map[string]role{
 	"method": roleMethod, "status": roleStatus, "cache": roleCache, "duration": roleDuration, "layers": roleLayers,
 	"offset": roleOffset, "range-start": roleRangeStart, "range-end": roleRangeEnd, "range": roleRange, "content-range": roleContentRange,
 	"lifetime": roleLifetime, "ttl": roleTTL, "cache-control": roleCacheControl, "expires": roleExpires, "age": roleAge, "tier": roleTier,
+	"volume": roleVolume, "repeat": roleRepeat,
 }
 
 // rivals are the roles that give way when the user fills the first.
@@ -72,6 +82,8 @@ var rivals = map[role][]role{
 	roleCache:   {roleHit, roleLookedUp},
 	roleSize:    {roleLoggedSize, roleContentLength},
 	roleOffset:  {roleRangeStart, roleRangeEnd, roleRange, roleContentRange},
+	roleSite:    {roleSiteChain},
+	roleTier:    {roleViewer, roleResource, roleParentID},
 
 	roleLifetime: {roleTTL, roleCacheable, roleEdgeControl, roleCacheControl, roleExpires},
 }
@@ -144,7 +156,10 @@ func (m mapping) uses(column int) bool {
 	return slices.ContainsFunc(m, func(b binding) bool { return b.column == column })
 }
 
-func (m mapping) namesObject() bool { return m.has(roleObject) || m.has(roleRequest) }
+// namesObject also holds for the reads and writes of a disk, which is their object.
+func (m mapping) namesObject() bool {
+	return m.has(roleObject, roleRequest) || m.has(roleOffset) && !m.has(roleStatus) && m.has(roleVolume, roleMethod)
+}
 
 func (m mapping) without(unwanted ...role) mapping {
 	return slices.DeleteFunc(m, func(b binding) bool { return slices.Contains(unwanted, b.role) })
@@ -178,7 +193,7 @@ func (m mapping) overlay(h *header, columns Columns) (mapping, error) {
 		}
 		column, err := h.resolve(columns[role])
 		if err != nil {
-			return nil, fmt.Errorf("--columns: %w", err)
+			return nil, option.Errorf("%s: %w", ColumnsOption, err)
 		}
 		m = slices.DeleteFunc(m, func(b binding) bool { return b.column == column })
 		chosen = append(chosen, binding{role, column})

@@ -43,20 +43,36 @@ func parseDigits(b []byte) (int64, bool) {
 	return n, len(b) > 0
 }
 
-// parseSize reads a number of bytes, which is 0 if missing. It also takes the
-// spellings of spreadsheets: 1,234,567 and 1234.0 and 1.5E+06.
+// parseSize reads a number of bytes, which is 0 if missing or -1. It also takes the
+// spellings of spreadsheets and data frames: 1,234,567 and 1234.5 and 1.5E+06.
 func parseSize(b []byte) (int64, bool) {
-	if n, ok := parseDigits(b); ok || missing(b) {
+	if n, ok := parseDigits(b); ok || missing(b) || string(b) == "-1" || string(b) == "-1.0" {
 		return n, true
 	}
 	if n, ok := parseGrouped(b); ok {
 		return n, true
 	}
-	if point := bytes.IndexByte(b, '.'); point > 0 && point <= 3 && b[0] != '0' && len(b) == point+4 {
-		return 0, false // 1.000 is one or a thousand
+	if isThousandsOrFraction(b) {
+		return 0, false
 	}
+	return parseFractionalSize(b)
+}
+
+// isThousandsOrFraction is true of 1.000, which is one or a thousand.
+func isThousandsOrFraction(b []byte) bool {
+	point := bytes.IndexByte(b, '.')
+	return point > 0 && point <= 3 && b[0] != '0' && len(b) == point+4
+}
+
+func parseFractionalSize(b []byte) (int64, bool) {
 	x, ok := parseDecimal(b)
-	return int64(x), ok && x == math.Trunc(x) && x <= largestSize
+	if !ok || x > largestSize {
+		return 0, false
+	}
+	if x > 0 {
+		x = max(x, 1)
+	}
+	return int64(math.Round(x)), true
 }
 
 // parseGrouped reads digits in groups of three.

@@ -8,6 +8,7 @@ import (
 
 var squid = Format{
 	open:   func(*Sample) (Layout, error) { return Layout{Parser: squidParser{}}, nil },
+	fields: "time=time; object=URL; bytes=bytes; client=remotehost; method=method; status=status; cache=code",
 	traits: prefixable,
 }
 
@@ -34,13 +35,11 @@ func (squidParser) Parse(line []byte, r *Record) Verdict {
 	if r.Time, err = times.Parse(when); err != nil {
 		return Malformed
 	}
-	var statusOK, bytesOK bool
-	r.Status, statusOK = parseStatus(status)
-	if r.Bytes, bytesOK = parseSize(sent); !statusOK || !bytesOK {
-		return BadNumber
+	if verdict := r.readResponse(status, sent); verdict != Request {
+		return verdict
 	}
 	if missing(r.Method) || missing(r.Object) || string(r.Method) == "NONE" || hasPrefix(r.Object, squidError) {
-		return NoRequest
+		return r.blame(NoRequest, "URL", r.Object)
 	}
 	r.Client, r.Cache = present(client), verdict
 	return Request

@@ -1,6 +1,8 @@
 package formats
 
 import (
+	"encoding/binary"
+
 	"github.com/wlab/wlab/catalog"
 	"github.com/wlab/wlab/internal/spec"
 )
@@ -13,6 +15,8 @@ type Format struct {
 	// open makes a parser. Its error says which flag would help.
 	open   func(*Sample) (Layout, error)
 	traits traits
+	// fields is for fixedFields.
+	fields string
 
 	Binary *Binary
 }
@@ -39,16 +43,28 @@ type Layout struct {
 	// Multiline is set if a quoted field may hold line breaks.
 	Multiline bool
 	// Notes tell the user of guesses.
-	Notes []string
+	Notes  []string
+	Fields []Field
+	// Timed is set if the sample has times, and GuessedUnit if they are numbers
+	// whose unit nothing names.
+	Timed, GuessedUnit bool
 }
 
 // Binary describes a file of fixed records.
 type Binary struct {
-	Width  int
-	Fits   func(head []byte) bool // nil: never detected
-	Decode func(record []byte) (time int64, id uint64, size int64)
-	Sized  bool
+	Fits func(head []byte) bool // nil: never detected
+	// Open, if set, returns the version of the format that a file has.
+	Open func(head []byte) (*Binary, error)
+
+	Header, Width int
+	Sized         bool
+	Decode        func(record []byte) (time int64, id uint64, size int64)
+	// Operation is nil if the records have none.
+	Operation func(record []byte) (method []byte, ttl int64)
 }
+
+// BinaryHead is how much of a file Fits and Open need.
+const BinaryHead = lcsHeader
 
 func row(format Format, name, summary string, aliases ...string) spec.Row[Format] {
 	return spec.Row[Format]{Entry: catalog.Entry{Name: name, Aliases: aliases, Summary: summary}, Value: format}
@@ -71,16 +87,32 @@ var Table = spec.Table[Format]{Kind: "format", Rows: []spec.Row[Format]{
 	row(cloudflare.format(), "cloudflare", "Cloudflare Logpush or Logpull HTTP requests"),
 	row(akamai.format(), "akamai", "Akamai DataStream 2 JSON"),
 	row(fastly.format(), "fastly", "Fastly JSON with the usual field names"),
-	row(googleCloud.format(), "gcp", "Google Cloud load balancer and Cloud CDN log entries", "google-cloud"),
+	row(googleCloud.format(), "gcp", "Google Cloud load balancer, Cloud CDN and Media CDN log entries", "google-cloud", "media-cdn"),
+	row(azure.format(), "azure", "Azure Front Door and Azure CDN access log", "front-door"),
 	row(envoyJSON.format(), "envoy-json", "Envoy and Istio JSON log", "istio-json"),
 	row(anyJSON, "json", "JSON lines with the usual names, as from nginx, or with --columns", "jsonl", "ndjson", "nginx-json"),
+	row(bunny.format(), "bunny", "Bunny CDN log"),
+	row(keyCDN.format(), "keycdn", "KeyCDN log"),
+	row(msr.format(), "msr", "MSR Cambridge block trace"),
+	row(alibaba.format(), "alibaba", "Alibaba cloud block trace"),
+	row(tencentBlocks.format(), "tencent-block", "Tencent cloud block trace"),
+	row(tencentPhotos.format(), "tencent-photo", "Tencent photo cache trace"),
+	row(spc.format(), "spc", "SPC block trace, as in the UMass storage traces"),
+	row(ibm.format(), "ibm", "IBM object store trace"),
+	row(youTube.format(), "youtube", "UMass YouTube trace"),
+	row(wikiBench.format(), "wikibench", "WikiBench trace of Wikipedia"),
 	row(twitter, "twitter", "Twitter cache trace: time,key,key size,value size,client,operation,TTL"),
 	row(arc, "arc", "ARC block trace: first block, block count, two ignored numbers", "lis"),
 	row(webcachesim, "webcachesim", "Trace for webcachesim or LRB: time id size", "lrb"),
 	row(delimited, "csv", "Any delimited text, by its header or --columns", "tsv", "delimited"),
 	row(ids, "ids", "One id a line, as in the LIRS traces", "lirs", "txt"),
+	row(Format{Binary: &lcs}, "lcs", "Binary trace of libCacheSim with a header, versions 1 to 8"),
+	row(Format{Binary: &vscsi}, "vscsi", "Binary block trace of VMware, as from CloudPhysics"),
 	row(Format{Binary: &oracleGeneral}, "oracleGeneral", "Binary trace of libCacheSim"),
-	row(Format{Binary: &bigEndianIDs}, "i32be", "Big-endian 32-bit ids, as in the cache2k traces; needs --format", "cache2k", "int32be"),
+	row(binaryIDs(4, binary.BigEndian), "i32be", "Big-endian 32-bit ids, as in the cache2k traces; needs --format", "cache2k", "int32be"),
+	row(binaryIDs(4, binary.LittleEndian), "i32le", "Little-endian 32-bit ids; needs --format", "int32le"),
+	row(binaryIDs(8, binary.BigEndian), "i64be", "Big-endian 64-bit ids; needs --format", "int64be"),
+	row(binaryIDs(8, binary.LittleEndian), "i64le", "Little-endian 64-bit ids; needs --format", "int64le"),
 	row(Format{}, "arrow", "Arrow IPC file or stream, from wlab or another tool", "feather"),
 	row(Format{}, "parquet", "Parquet file, from wlab or another tool"),
 }}

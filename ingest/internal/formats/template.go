@@ -3,7 +3,9 @@ package formats
 import (
 	"bytes"
 	"errors"
+	"net/http"
 	"regexp"
+	"slices"
 	"strings"
 )
 
@@ -17,7 +19,7 @@ type Template struct {
 // templateField is a variable and the text after it.
 type templateField struct {
 	variable
-	after string
+	name, after string
 }
 
 // variable says what a directive means and how to find where its value ends.
@@ -37,6 +39,7 @@ const (
 	hostValue        // ends at a slash
 	pathValue        // ends at a question mark
 	markValue        // a question mark or nothing
+	rangeValue       // may be "bytes 0-1/2"
 	requestValue
 )
 
@@ -68,9 +71,9 @@ func ParseTemplate(s string) (*Template, error) {
 
 // templatePiece is some text, then perhaps a variable, then more text.
 type templatePiece struct {
-	length        int // in the format string
-	before, after string
-	variable      *variable
+	length              int // in the format string
+	before, name, after string
+	variable            *variable
 }
 
 func (t *Template) add(piece templatePiece) {
@@ -80,7 +83,7 @@ func (t *Template) add(piece templatePiece) {
 		t.fields[len(t.fields)-1].after += piece.before
 	}
 	if piece.variable != nil {
-		t.fields = append(t.fields, templateField{*piece.variable, piece.after})
+		t.fields = append(t.fields, templateField{*piece.variable, piece.name, piece.after})
 	}
 }
 
@@ -99,10 +102,27 @@ func (t *Template) bind() {
 }
 
 func (t *Template) format() Format {
-	return Format{traits: prefixable, open: func(s *Sample) (Layout, error) {
-		p := templateParser{assembler: newAssembler(append(mapping(nil), t.mapping...), s.Clock), template: t}
-		return Layout{Parser: p.Fork()}, nil
-	}}
+	return Format{traits: prefixable, open: t.open}
+}
+
+// open also judges by their values the variables that it does not know.
+func (t *Template) open(s *Sample) (Layout, error) {
+	h := new(header)
+	for _, field := range t.fields {
+		h.add(field.name)
+	}
+	p := templateParser{template: t, cells: make([][]byte, len(t.fields))}
+	for _, line := range s.Lines[:min(len(s.Lines), mostExamples)] {
+		if p.split(line) {
+			h.addExamples(p.cells)
+		}
+	}
+	m := h.bindResponse(slices.Clone(t.mapping))
+	if s.CMCD {
+		m = h.bindCMCD(m)
+	}
+	p.assembler = assembler{reading: h.reading(m), times: s.Clock}
+	return Layout{Parser: p.Fork(), Fields: h.fields(m)}, nil
 }
 
 type templateParser struct {
@@ -116,22 +136,29 @@ func (p *templateParser) Fork() Parser {
 }
 
 func (p *templateParser) Parse(line []byte, r *Record) Verdict {
-	if !hasPrefix(line, p.template.lead) {
+	if !p.split(line) {
 		return Malformed
+	}
+	return p.assemble(p.cells, r)
+}
+
+func (p *templateParser) split(line []byte) bool {
+	if !hasPrefix(line, p.template.lead) {
+		return false
 	}
 	line = line[len(p.template.lead):]
 	for i := range p.template.fields {
 		field := &p.template.fields[i]
 		end := p.template.end(i, line)
 		if end < 0 {
-			return Malformed
+			return false
 		}
 		if p.cells[i] = trimBlanks(line[:end]); field.layout != "" && field.role == roleTime {
 			p.cells[i] = restate(p.cells[i], field.layout)
 		}
 		line = line[end+len(field.after):]
 	}
-	return p.assemble(p.cells, r)
+	return true
 }
 
 // end returns the length of field i's value at the start of s, or -1.
@@ -206,6 +233,12 @@ func (f *templateField) endBefore(after string, s []byte) int {
 func (f *templateField) skipOwnBlanks(s []byte) int {
 	if f.shape == requestValue {
 		return bytes.Index(s, []byte(" HTTP/")) + 1
+	}
+	if f.shape == rangeValue && hasPrefix(s, "bytes ") {
+		return len("bytes ")
+	}
+	if f.role == roleExpires || f.role == roleResponseDate {
+		return bytes.Index(s[:min(len(s), len(http.TimeFormat))], []byte(" GMT")) + 1
 	}
 	from := 0
 	for range f.blanks {

@@ -12,5 +12,8 @@ var traefik = vendor{
 		roleClient: {"ClientHost", "ClientAddr"},
 		roleStatus: {"DownstreamStatus"},
 		roleBytes:  {"DownstreamContentSize"},
+
+		roleRange:        {"request_Range"},
+		roleContentRange: {"downstream_Content-Range"},
 	},
 }

@@ -4,6 +4,7 @@ import "bytes"
 
 var twitter = Format{
 	open:   func(*Sample) (Layout, error) { return Layout{Parser: twitterParser{}}, nil },
+	fields: "time=timestamp; object=key; size=key size + value size; client=client id; method=operation; ttl=TTL",
 	traits: bare,
 }
 
@@ -33,19 +34,25 @@ func (twitterParser) Parse(line []byte, r *Record) Verdict {
 	}
 	seconds, ok := parseDigits(when)
 	if !ok || seconds > 1e11 {
-		return BadTime
+		return r.blame(BadTime, "timestamp", when)
 	}
-	keySize, keyOK := parseDigits(last[0])
-	valueSize, valueOK := parseDigits(last[1])
-	if !keyOK || !valueOK {
-		return BadNumber
+	keySize, ok := parseDigits(last[0])
+	if !ok {
+		return r.blame(BadNumber, "key size", last[0])
+	}
+	valueSize, ok := parseDigits(last[1])
+	if !ok {
+		return r.blame(BadNumber, "value size", last[1])
 	}
 	if r.Method = memcachedMethods[string(last[3])]; r.Method == nil {
 		return Malformed
 	}
-	if keySize+valueSize == 0 {
-		return ZeroSize
+	if valueSize > 0 { // A get that missed has no value, and so no known size.
+		r.Size = keySize + valueSize
 	}
-	r.Time, r.Object, r.Size, r.Client = seconds*1e6, key, keySize+valueSize, last[2]
+	if ttl, _ := parseDigits(last[4]); ttl > 0 {
+		r.Lifetime = min(ttl, longestLifetime/second) * second
+	}
+	r.Time, r.Object, r.Client, r.KeyTTL = seconds*second, key, last[2], true
 	return Request
 }

@@ -23,7 +23,7 @@ var w3cFields = fieldNames{
 	roleSite:          {"x-edge-location", "s-computername"},
 	roleMethod:        {"cs-method"},
 	roleStatus:        {"sc-status", "c-status"},
-	roleCache:         {"x-edge-response-result-type", "x-edge-result-type", "x-cache", "sc(X-Cache)", "s-cachestatus", "s-action"},
+	roleCache:         {"x-edge-response-result-type", "x-edge-result-type", "x-cache", "sc(X-Cache)", "sc(X-Cache-Status)", "sc(Cache-Status)", "x-cache-status", "cache-status", "s-cachestatus", "s-action"},
 	roleDuration:      {"x-duration"},
 	roleRangeStart:    {"sc-range-start"},
 	roleRangeEnd:      {"sc-range-end"},
@@ -58,6 +58,7 @@ type w3cLayout struct {
 	width int
 	// ragged is set if the last field is a header, which may hold blanks.
 	ragged, events bool
+	described      []Field
 }
 
 func hasFieldsLine(s *Sample) bool { return slices.ContainsFunc(s.Lines, isFieldsLine) }
@@ -84,11 +85,11 @@ func openW3C(s *Sample) (Layout, error) {
 	if first < 0 {
 		return Layout{}, missingFieldsLine(s)
 	}
-	fields, err := newW3CLayout(directive(s.Lines[first], "Fields:"), s.Columns)
+	fields, err := newW3CLayout(directive(s.Lines[first], "Fields:"), &s.Settings)
 	if err != nil {
 		return Layout{}, err
 	}
-	layout := Layout{Parser: &w3cParser{assembler: assembler{times: s.Clock}, settings: &s.Settings}}
+	layout := Layout{Parser: &w3cParser{assembler: assembler{times: s.Clock}, settings: &s.Settings}, Fields: fields.described}
 	if !fields.timed && len(s.Columns) == 0 {
 		layout.Notes = []string{untimedNote}
 	}
@@ -121,7 +122,7 @@ func (p *w3cParser) obey(line []byte) {
 
 func (p *w3cParser) setFields(names []byte) {
 	earlier := p.layouts
-	layout, err := newW3CLayout(names, p.settings.Columns)
+	layout, err := newW3CLayout(names, p.settings)
 	if p.layouts = nil; err != nil {
 		return // The rows that follow are counted as skipped.
 	}
@@ -133,7 +134,7 @@ func (p *w3cParser) setFields(names []byte) {
 	}
 }
 
-func newW3CLayout(names []byte, columns Columns) (*w3cLayout, error) {
+func newW3CLayout(names []byte, s *Settings) (*w3cLayout, error) {
 	h := newHeader(strings.Fields(string(names)))
 	m := h.bind(w3cFields)
 	// A CDN sees the viewer's own address; a server behind a proxy does not.
@@ -144,7 +145,7 @@ func newW3CLayout(names []byte, columns Columns) (*w3cLayout, error) {
 	if events {
 		m = append(m.without(roleObject, roleQuery, roleHost, roleBytes, roleStatus), h.bind(streamFields)...)
 	}
-	m, err := m.overlay(h, columns)
+	m, err := m.overlay(h, s.Columns)
 	if err != nil {
 		return nil, err
 	}
@@ -152,7 +153,10 @@ func newW3CLayout(names []byte, columns Columns) (*w3cLayout, error) {
 		return nil, noObjectError(h)
 	}
 	last := strings.ToLower(h.names[len(h.names)-1])
-	return &w3cLayout{newReading(m), len(h.names), strings.Contains(last, "(") || strings.Contains(last, "forwarded"), events}, nil
+	if s.CMCD {
+		m = h.bindCMCD(m)
+	}
+	return &w3cLayout{h.reading(m), len(h.names), strings.Contains(last, "(") || strings.Contains(last, "forwarded"), events, h.fields(m)}, nil
 }
 
 func (p *w3cParser) Parse(line []byte, r *Record) Verdict {

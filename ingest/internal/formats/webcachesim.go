@@ -18,7 +18,7 @@ func looksLikeWebcachesim(s *Sample) bool {
 			return false
 		}
 		for _, field := range fields[2:] {
-			if !allDigits(field) {
+			if !allDigits(field) && string(field) != "-1" {
 				return false
 			}
 		}
@@ -27,15 +27,10 @@ func looksLikeWebcachesim(s *Sample) bool {
 }
 
 func openWebcachesim(s *Sample) (Layout, error) {
-	p := &webcachesimParser{s.Clock}
-	var times []string
-	for _, line := range s.Lines {
-		w := words{rest: line}
-		times = append(times, string(w.next()))
-	}
-	settleUnit(&p.times, times)
-	return Layout{Parser: p}, nil
+	return Layout{Parser: &webcachesimParser{s.Clock}, Fields: fixedFields("time=column 1; object=column 2; size=column 3")}, nil
 }
+
+func (p *webcachesimParser) clock() *timestamp.Parser { return &p.times }
 
 func (p *webcachesimParser) Fork() Parser { return &webcachesimParser{p.times} }
 
@@ -52,14 +47,14 @@ func (p *webcachesimParser) Parse(line []byte, r *Record) Verdict {
 	}
 	var err error
 	if r.Time, err = p.times.Parse(when); err != nil {
-		return BadTime
+		return r.blame(timeVerdict(err), "time", when)
 	}
 	var ok bool
-	if r.Size, ok = parseDigits(size); !ok {
-		return BadNumber
+	if r.Size, ok = parseSize(size); !ok {
+		return r.blame(BadNumber, "size", size)
 	}
-	if r.Size == 0 {
-		return ZeroSize
+	if r.Size == 0 && size[0] != '-' {
+		return r.blame(ZeroSize, "size", size)
 	}
 	return Request
 }

@@ -7,73 +7,69 @@ import (
 	"time"
 )
 
-// Windows counts 100 ns from 1601. As nanoseconds these would lie in 1973 and
-// 1974, when nobody logged nanoseconds.
+// The start of 1970 in windowsTick and in SerialDay.
 const (
-	windowsEpoch  = 116_444_736_000_000_000
-	windowsLatest = 140_000_000_000_000_000
+	windowsEpoch = 116_444_736_000_000_000
+	serialEpoch  = 25569
 )
 
-// UnitOf returns the unit that puts a number since 1970 between 1973 and 5138,
-// or seconds for a smaller one.
-func UnitOf(number int64) time.Duration {
-	switch {
-	case number < 1e11:
-		return time.Second
-	case number < 1e14:
-		return time.Millisecond
-	case number < 1e17:
-		return time.Microsecond
-	}
-	return time.Nanosecond
-}
-
-func (p *Parser) epoch(b []byte) (int64, bool) {
+// number reads a time that is a plain number, or gives ErrInvalid.
+func (p *Parser) number(b []byte) (int64, error) {
 	c := cursor{text: b}
 	whole, digits := c.number(19)
 	if digits == 0 || whole < 0 {
-		return 0, false
+		return 0, ErrInvalid
 	}
 	var nanos int64
 	if c.skip('.') || c.skip(',') {
 		nanos = c.fraction()
 	}
 	if !c.done() {
-		return p.scientific(b, c.peek())
+		var ok bool
+		if whole, nanos, ok = scientific(b, c.peek()); !ok {
+			return 0, ErrInvalid
+		}
 	}
 	unit := p.Unit
 	if unit == 0 {
 		if digits == 14 && b[0] <= '2' { // 20060102150405; as milliseconds, past 2286
-			return 0, false
+			if t, err := p.calendar(b); err == nil {
+				return t, nil
+			}
 		}
-		if whole >= windowsEpoch && whole < windowsLatest {
-			return (whole - windowsEpoch) / 10, true
+		if unit = unitOf(float64(whole)); p.Numbers != nil {
+			*p.Numbers = append(*p.Numbers, float64(whole)+float64(nanos)/1e9)
 		}
-		unit = UnitOf(whole)
 	}
-	if unit == time.Nanosecond {
-		return whole / 1000, true
+	switch unit {
+	case time.Nanosecond:
+		return whole / 1000, nil
+	case windowsTick:
+		return (whole - windowsEpoch) / 10, nil
+	case SerialDay:
+		whole -= serialEpoch
+		if whole > latest/(secondsADay*second) {
+			return 0, ErrUnit
+		}
+		// A spreadsheet's fraction is not good to more than milliseconds.
+		return whole*secondsADay*second + (nanos*secondsADay+500_000)/1_000_000*1000, nil
 	}
 	micros := unit.Microseconds()
 	if whole > latest/micros {
-		return 0, false
+		return 0, ErrUnit
 	}
-	return whole*micros + nanos*micros/1e9, true
+	return whole*micros + nanos*micros/1e9, nil
 }
 
 // scientific reads "1.7e+09", as JSON encoders write floats.
-func (p *Parser) scientific(b []byte, next byte) (int64, bool) {
+func scientific(b []byte, next byte) (whole, nanos int64, ok bool) {
 	if next != 'e' && next != 'E' || bytes.IndexByte(b, '_') >= 0 {
-		return 0, false
+		return 0, 0, false
 	}
 	x, err := strconv.ParseFloat(string(b), 64)
 	if err != nil || x > 9e18 {
-		return 0, false
+		return 0, 0, false
 	}
-	unit := p.Unit
-	if unit == 0 {
-		unit = UnitOf(int64(x))
-	}
-	micros := math.Round(x * (float64(unit) / 1000))
-	return int64(micros), micros <= latest
+	integer, fraction := math.Modf(x)
+	return int64(integer), int64(math.Round(fraction*1e6)) * 1000, true
 }

@@ -8,9 +8,10 @@ import (
 	"time"
 )
 
-// The two ways in which a time is refused.
+// The ways in which a time is refused.
 var (
 	ErrInvalid   = errors.New("not a time")
+	ErrUnit      = errors.New("too large a number for its unit")
 	ErrAmbiguous = errors.New("day and month could be either way round")
 )
 
@@ -36,6 +37,8 @@ type Parser struct {
 	Zone  *time.Location
 	Order Order
 	Unit  time.Duration // of plain numbers; 0 judges each by its magnitude
+	// Numbers, if set, gathers those that were so judged, for SettleUnit.
+	Numbers *[]float64
 
 	day       [12]byte // "02/Jan/2006:" of the last call to Common
 	dayOffset [6]byte  // and its " -0700"
@@ -54,8 +57,8 @@ func (p *Parser) Parse(b []byte) (int64, error) {
 		return t, nil
 	}
 	b = bytes.TrimSpace(b)
-	if t, ok := p.epoch(b); ok {
-		return t, nil
+	if t, err := p.number(b); err != ErrInvalid { //nolint:errorlint // It is never wrapped, and this is a hot path.
+		return t, err
 	}
 	return p.calendar(b)
 }
