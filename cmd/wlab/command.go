@@ -29,8 +29,8 @@ type action func(ctx context.Context, app *app, args []string) error
 
 // commands is in the order of the overview.
 var commands = []command{
-	reportCommand, statsCommand, ingestCommand, fitCommand, generateCommand, compareCommand,
-	mrcCommand, replayCommand, runCommand, plotCommand, listCommand, versionCommand, completionCommand,
+	reportCommand, diagnoseCommand, statsCommand, ingestCommand, fitCommand, generateCommand, compareCommand,
+	mrcCommand, replayCommand, driveCommand, runCommand, plotCommand, listCommand, versionCommand, completionCommand,
 }
 
 // mostJobs is far beyond any machine's cores, but short of exhausting memory.

@@ -1,0 +1,263 @@
+package diagnose
+
+import (
+	"context"
+	"errors"
+	"math"
+	"strings"
+
+	"github.com/wlab/wlab/internal/option"
+	"github.com/wlab/wlab/internal/query"
+	"github.com/wlab/wlab/internal/verdict"
+	"github.com/wlab/wlab/replay"
+	"github.com/wlab/wlab/replay/cache"
+	"github.com/wlab/wlab/traces"
+)
+
+// ErrNoVerdicts is the error for a log in which no viewer's GET has a verdict.
+var ErrNoVerdicts = errors.New("the log does not say which requests hit; add the cache's verdict to it: " +
+	"$upstream_cache_status in nginx, %{Varnish:handling}x in varnishncsa, or a CDN's cache status field")
+
+// Options describes a change to the logged cache. Without one, Run tries several
+// and gives advice.
+type Options struct {
+	// Size is the new capacity of each site: an amount, or a share of the footprint.
+	Size replay.Size
+	// TTLScale multiplies the lifetimes. What is uncacheable stays so.
+	TTLScale float64
+	// DropQuery lists the query parameters that leave the key, as in "utm_*,CMCD".
+	DropQuery string
+	// Policy is the new order of eviction, with any parameters but those of
+	// lifetimes and chunks.
+	Policy string
+
+	// Exact simulates every request even in a log of many millions.
+	Exact bool
+	// Jobs is the number of cores to use; 0 means all.
+	Jobs int
+}
+
+var (
+	sizeOption   = option.Name{Field: "Options.Size", Flag: "--size"}
+	scaleOption  = option.Name{Field: "Options.TTLScale", Flag: "--ttl-scale"}
+	queryOption  = option.Name{Field: "Options.DropQuery", Flag: "--drop-query"}
+	policyOption = option.Name{Field: "Options.Policy", Flag: "--policy"}
+)
+
+// Check reports the first fault of the options.
+func (o Options) Check() error {
+	if o.TTLScale != 0 && !(o.TTLScale >= 1e-6 && o.TTLScale <= 1e6) {
+		return option.Errorf("%s must be a factor above zero and up to a million, such as 4 or 0.5", scaleOption)
+	}
+	if _, err := query.ParseNames(o.DropQuery); err != nil {
+		return option.Errorf("%s: %w", queryOption, err)
+	}
+	if o.Size != "" {
+		if err := (replay.Setup{Size: o.Size}).Check(); err != nil {
+			return option.Errorf("%s: %w", sizeOption, err)
+		}
+	}
+	if o.Policy == "" {
+		return nil
+	}
+	if lower := strings.ToLower(o.Policy); strings.Contains(lower, "ttl=") || strings.Contains(lower, "ttl-scale=") {
+		return option.Errorf("%s keeps the calibrated lifetimes; change them with %s", policyOption, scaleOption)
+	}
+	policy, err := cache.Parse(o.Policy + ":ttl=logged")
+	if err != nil {
+		return option.Errorf("%s: %w", policyOption, err)
+	}
+	if policy.Partial() {
+		return option.Errorf("%s keeps the calibrated chunks, so it takes no chunk, prefix or prefetch", policyOption)
+	}
+	return nil
+}
+
+func (o Options) changes() bool {
+	return o.Size != "" || o.TTLScale != 0 || o.DropQuery != "" || o.Policy != ""
+}
+
+// The most requests that are simulated: many times while calibrating, and a few
+// times for the results.
+const (
+	searchRequests = 100_000
+	resultRequests = 1_000_000
+)
+
+// diagnosis is the state of one call of Run.
+type diagnosis struct {
+	*source
+	options Options
+	whole   *simulator // for results
+	sample  *simulator // for searches; the same for a small log
+	model   *model
+	runs    []*run      // of model on whole, by site
+	checked []*run      // of the model that was calibrated on the training periods alone
+	idle    query.Names // the parameters on which content does not seem to depend
+	groups  *grouping
+}
+
+// Run calibrates a cache to the verdicts of t, which should hold all the log's
+// requests, with their keys as they were logged.
+func Run(ctx context.Context, t *traces.Trace, o Options) (*Result, error) {
+	if err := o.Check(); err != nil {
+		return nil, err
+	}
+	if !t.Columns().Has(traces.Cache) {
+		return nil, ErrNoVerdicts
+	}
+	d := &diagnosis{source: newSource(t), options: o}
+	if d.byKind[verdict.Unknown] == d.total.requests {
+		return nil, ErrNoVerdicts
+	}
+	change, err := d.requestedChange()
+	if err != nil {
+		return nil, err
+	}
+	d.calibrate(ctx)
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	r := d.result()
+	doubt := d.doubt(r)
+	switch r.Reliable = doubt == ""; {
+	case !r.Reliable:
+	case o.changes():
+		r.Predicted = &d.predict(ctx, d.whole, d.runs, []*proposal{change})[0]
+	default:
+		r.Advice = d.advise(ctx, r)
+	}
+	r.Summary = d.summarise(r, doubt)
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	return r, nil
+}
+
+// ChunkSize returns the size of the chunks in which the logged cache stores ranges.
+// It is 0 if the cache stores whole objects, or t lacks verdicts or ranges.
+func ChunkSize(t *traces.Trace) int64 {
+	if !t.Columns().Has(traces.Cache | traces.Offset) {
+		return 0
+	}
+	s := newSource(t)
+	return s.findChunks(s.shareFor(searchRequests)).chunk
+}
+
+func (d *diagnosis) calibrate(ctx context.Context) {
+	searchShare, resultShare := d.shareFor(searchRequests), d.shareFor(resultRequests)
+	if d.options.Exact {
+		resultShare = 1
+	}
+	var ignorable []query.Names
+	d.idle, ignorable = d.surveyParameters()
+	l := d.findChunks(searchShare)
+	var trained tally
+	for i, ignoring := range append([]query.Names{nil}, ignorable...) {
+		l.ignoring = ignoring
+		whole := newSimulator(d.history(l, resultShare))
+		sample := whole
+		if searchShare < resultShare {
+			sample = newSimulator(d.history(l, searchShare))
+		}
+		// Under too fine a key, hits on first requests pass for the initial contents.
+		if m, t := calibrate(ctx, whole.history, sample, trainingPeriods); i == 0 || t.errors()+t.assumed < (trained.errors()+trained.assumed)*3/4 {
+			d.whole, d.sample, d.model, trained = whole, sample, m, t
+		}
+	}
+	d.runs = d.refine(ctx, d.model, trainingPeriods)
+	d.checked = d.runs
+	// The last part may show what the first could not, such as the first evictions.
+	early, late := sumOf(d.runs, 0, trainingPeriods), sumOf(d.runs, trainingPeriods, periods)
+	if late.errors() >= fewestEvictions && 1-late.agreement() > 2*(1-early.agreement())+0.001 {
+		m, _ := calibrate(ctx, d.whole.history, d.sample, periods)
+		if runs := d.refine(ctx, m, periods); sumOf(runs, 0, periods).errors() < early.errors()+late.errors() {
+			d.model, d.runs = m, runs
+		}
+	}
+}
+
+// refine runs m on the whole history, and corrects capacities that a sample got wrong.
+func (d *diagnosis) refine(ctx context.Context, m *model, until uint8) []*run {
+	runs := d.whole.runs(m, true)
+	if d.sample == d.whole {
+		return runs
+	}
+	c := &calibrator{simulator: d.whole, ctx: ctx, until: until}
+	for id, s := range d.whole.sites {
+		now := trial{tally: runs[id].sum(0, int(until)), capacity: m.capacities[id]}
+		if math.Abs(now.surplus()) < max(float64(now.requests)/500, float64(now.errors())/4) || now.capacity == 0 {
+			continue
+		}
+		if better := c.balance(m, s, now, now.unlimited()); better.capacity != now.capacity {
+			m.capacities[id] = better.capacity
+			simulation := d.whole.simulation(m, s)
+			simulation.record = true
+			runs[id] = simulation.run()
+		}
+	}
+	return runs
+}
+
+func (d *diagnosis) result() *Result {
+	all := sumOf(d.runs, 0, periods)
+	r := &Result{
+		Estimated: d.whole.share < 1, Requests: d.total.requests, Advice: []Advice{},
+		Logged: d.ratios(all.logged, all.logged), source: d.source, model: d.model,
+		Calibrated: Calibrated{
+			Ratios: d.ratios(all.simulated, all.logged), Agreement: sumOf(d.checked, trainingPeriods, periods).agreement(),
+			Policy: d.policyName(), Warm: d.warm(), IgnoredParameters: d.whole.ignoring,
+		},
+	}
+	var capacity int64
+	for id, run := range d.runs {
+		capacity += d.model.capacities[id]
+		if t := run.sum(0, periods); len(d.runs) > 1 && t.requests > 0 {
+			r.Sites = append(r.Sites, Site{
+				Name: d.Names(traces.Site).At(int32(id)), Requests: int64(float64(t.requests)/float64(all.requests)*float64(d.total.requests) + 0.5),
+				HitRatio: 1 - share(t.logged.misses, t.requests), Agreement: d.checked[id].sum(trainingPeriods, periods).agreement(),
+				Capacity: positive(d.model.capacities[id]),
+			})
+		}
+	}
+	r.Calibrated.Capacity = positive(capacity)
+	for p := range periods {
+		if t := sumOf(d.checked, p, p+1); t.requests > 0 {
+			r.Periods = append(r.Periods, Period{1 - share(t.logged.misses, t.requests), 1 - share(t.simulated.misses, t.requests), p >= trainingPeriods})
+		}
+	}
+	r.Classes, r.Misses = d.explain()
+	return r
+}
+
+// ratios turns losses into ratios. Those of a sample are scaled by as much as its
+// logged losses fall short of the whole log's.
+func (d *diagnosis) ratios(l, logged losses) Ratios {
+	scale := func(n, sampled, total int64) float64 {
+		if sampled == total || sampled == 0 {
+			return float64(n)
+		}
+		return float64(n) / float64(sampled) * float64(total)
+	}
+	ratio := func(lost float64, all int64) float64 { return min(max(1-lost/float64(max(all, 1)), 0), 1) }
+	return Ratios{
+		HitRatio:     ratio(scale(l.misses, logged.misses, d.total.misses), d.total.requests),
+		ByteHitRatio: ratio(scale(l.missedBytes, logged.missedBytes, d.total.missedBytes), d.total.bytes),
+		OriginBytes:  int64(min(max(scale(l.originBytes, logged.missedBytes, d.total.missedBytes), 0), math.MaxInt64/2)),
+	}
+}
+
+// warm reports whether more than a few first requests hit.
+func (d *diagnosis) warm() bool {
+	early := sumOf(d.runs, 0, periods/4)
+	return early.assumed >= 3 && early.assumed*100 > early.firstMisses
+}
+
+func share(part, whole int64) float64 { return float64(part) / float64(max(whole, 1)) }
+
+func positive(n int64) *int64 {
+	if n <= 0 {
+		return nil
+	}
+	return &n
+}

@@ -1,0 +1,119 @@
+package diagnose
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/wlab/wlab/internal/units"
+	"github.com/wlab/wlab/traces"
+)
+
+// grouping divides the classes further for display, so that each large folder,
+// host and status has a row even where the cache treats them alike.
+type grouping struct {
+	*diagnosis
+	large  map[condition]bool
+	groups map[groupKey]*group
+	all    []*group
+}
+
+// shownTraits are those by which classes are divided.
+var shownTraits = [...]trait{host, topFolder, status}
+
+type groupKey struct {
+	class  *class
+	values [len(shownTraits)]int32 // -1 for a value that is too rare
+}
+
+func newGrouping(d *diagnosis) *grouping {
+	g := &grouping{diagnosis: d, large: map[condition]bool{}, groups: map[groupKey]*group{}}
+	const stride = 7
+	requests, all := map[condition]int{}, 0
+	for _, s := range d.sample.sites {
+		for i := 0; i < len(s.events); i += stride {
+			t := d.keys.traitsOf(s.id, &s.entries[s.events[i].entry])
+			for _, shown := range shownTraits {
+				requests[condition{shown, t[shown]}]++
+			}
+			all++
+		}
+	}
+	for c, n := range requests {
+		g.large[c] = n*100 >= all && (n < all || c.trait == topFolder) && (c.trait != status || c.value != 0)
+	}
+	return g
+}
+
+// of returns the group of each entry of a site.
+func (g *grouping) of(s *simulation) []*group {
+	type kind struct {
+		class  *class
+		folder int32
+		status int16
+	}
+	groups, known := make([]*group, len(s.site.entries)), map[kind]*group{}
+	for id := range groups {
+		e := &s.site.entries[id]
+		k := kind{s.classes[id], g.keys.objects[e.object].folder, e.status}
+		if groups[id] = known[k]; groups[id] == nil {
+			groups[id] = g.group(k.class, g.keys.traitsOf(s.site.id, e))
+			known[k] = groups[id]
+		}
+	}
+	return groups
+}
+
+func (g *grouping) group(c *class, t traits) *group {
+	key, values := groupKey{class: c}, map[trait]int32{}
+	for i, shown := range shownTraits {
+		if key.values[i] = -1; g.large[condition{shown, t[shown]}] {
+			key.values[i], values[shown] = t[shown], t[shown]
+		}
+	}
+	if g.groups[key] == nil {
+		for _, condition := range c.conditions {
+			values[condition.trait] = condition.value
+		}
+		g.groups[key] = &group{name: g.name(values), class: c, lifetimes: map[int64]int64{}}
+		g.all = append(g.all, g.groups[key])
+	}
+	return g.groups[key]
+}
+
+// name writes the values of some traits as a pattern, such as "/news/*.html at lhr".
+func (g *grouping) name(values map[trait]int32) string {
+	word := func(t trait) string { return g.keys.words[values[t]] }
+	folder := word(topFolder)
+	for _, deeper := range []trait{secondFolder, thirdFolder} {
+		if word(deeper) != "" {
+			folder = word(deeper)
+		}
+	}
+	if last := word(lastFolder); last != "" && last != "/" && !strings.HasSuffix(folder, "/"+last+"/") {
+		folder += "*/" + last + "/"
+	}
+	name := word(host) + folder + "*" + word(extension)
+	if name == "*" && len(values) == 0 {
+		return "(the rest)"
+	}
+	if object, ok := values[oneObject]; ok {
+		name = g.keys.names.At(object)
+	} else if value, ok := values[extension]; ok && value == 0 {
+		name += " without extension"
+	}
+	if value, ok := values[hasQuery]; ok {
+		name += []string{" without query", " with query"}[value]
+	}
+	if band, ok := values[sizeBand]; ok && band == 0 {
+		name += " up to " + units.Bytes(smallestBand)
+	} else if ok {
+		name += fmt.Sprintf(" of %s to %s", units.Bytes(smallestBand<<(band-1)), units.Bytes(smallestBand<<min(band, 44)))
+	}
+	if values[status] != 0 {
+		name += fmt.Sprint(", status ", values[status])
+	}
+	if site, ok := values[atSite]; ok {
+		name += " at " + g.Names(traces.Site).At(site)
+	}
+	return name
+}
