@@ -18,11 +18,11 @@ var families = []struct {
 }{
 	{0, `lru fifo s3fifo sieve arc clock lfu belady
 		gdsf lirs infinite wtinylfu lhd 2q lru-k belady-size
-		lecar lbf slru qdlp lfuda random hyperbolic car clock-pro lrfu lfu-perfect size mru prefetch-frequency`},
+		lecar lbf slru qdlp lfuda random prefetch-frequency car clock-pro lrfu lfu-perfect size mru hyperbolic`},
 	{7, "pfoo-l"},
 	{0, "lce lcd mscr mscr-bc breadcrumbs edge probcache none cl4m nrr-lce nrr-lcd"},
 	{16, "directory hash query semi-hash digest hierarchical"},
-	{32, "caching reward-penalty static hybrid src layered"},
+	{32, "caching reward-penalty static hybrid src layered layer-lfu stream-lfu stream-lru"},
 	{0, "real synthetic"},
 }
 
@@ -48,14 +48,16 @@ func withPalette(drawing plots.Drawing) plots.Drawing {
 	default:
 		return drawing
 	}
-	pinned := map[string]int{}
-	present := map[string]bool{}
+	var keys []string
 	for _, s := range chart.Series {
-		present[cmp.Or(s.Key, s.Name)] = true
+		if key := cmp.Or(s.Key, s.Name); !slices.Contains(keys, key) {
+			keys = append(keys, key)
+		}
 	}
-	for key := range present {
+	pinned := map[string]int{}
+	for _, key := range keys {
 		name, _, _ := strings.Cut(key, ":")
-		if look, ok := palette[name]; ok && (name == key || !present[name]) {
+		if look, ok := palette[name]; ok && (name == key || !slices.Contains(keys, name)) {
 			pinned[key] = look
 		}
 	}
@@ -65,8 +67,9 @@ func withPalette(drawing plots.Drawing) plots.Drawing {
 	// Of two with one colour the later in the palette gives way, while colours last.
 	const colours = 16
 	var taken [colours]bool
-	for _, key := range slices.SortedFunc(maps.Keys(present), func(a, b string) int { return cmp.Or(pinned[a]-pinned[b], strings.Compare(a, b)) }) {
-		if look, ok := pinned[key]; ok && taken[look%colours] && len(present) <= colours {
+	slices.SortStableFunc(keys, func(a, b string) int { return pinned[a] - pinned[b] })
+	for _, key := range keys {
+		if look, ok := pinned[key]; ok && taken[look%colours] && len(keys) <= colours {
 			delete(pinned, key)
 		} else if ok {
 			taken[look%colours] = true

@@ -31,5 +31,5 @@ func hides(over, under []point) bool {
 			hidden++
 		}
 	}
-	return 4*hidden >= 3*len(under)
+	return 2*hidden > len(under)
 }

@@ -53,8 +53,11 @@ func inPercent(t *testing.T, results []replay.Result, measure string) []float64 
 	return values
 }
 
-// The assumptions and seeds are those of the built-in experiment breadcrumbs-mscr.
-func TestMSCRIsConsistentWithTableIV(t *testing.T) {
+// This is a snapshot, not a proof of agreement: the number of access routers was
+// chosen because it fits Table IV, and the bounds were set around the result.
+// Only the order of the schemes is the paper's claim alone. The assumptions and
+// seeds are those of the built-in experiment breadcrumbs-mscr.
+func TestSnapshotOfMSCRBesideTableIV(t *testing.T) {
 	const seeds = 3
 	schemes := []string{"none", "lce", "mscr", "mscr-bc"}
 	var hits, traffic [4]float64
@@ -80,6 +83,8 @@ func videoCluster(topology string) replay.Setup {
 	return replay.Setup{Topology: topology, Policy: "lru-k:k=2", Size: "50GB", Warmup: "50%", Seed: 1}
 }
 
+// The trends are the paper's. It gives no figures for them, so the margins are
+// a snapshot of ours.
 func TestSemiHashingTrends(t *testing.T) {
 	results := replaySchemes(t, "vod", "requests=400k", videoCluster("cluster"),
 		"hash", "semi-hash:local=0.2", "semi-hash:local=0.4", "semi-hash:local=0.6", "semi-hash:local=0.8", "semi-hash:local=1", "query")
@@ -107,6 +112,27 @@ func TestHashingBlocksLessOnlyUnderUnevenDemand(t *testing.T) {
 		results := replaySchemes(t, "vod", "requests=200k rate=90/min", videoCluster("cluster:streams=300:skew="+skew), "query", "hash")
 		if blocked := inPercent(t, results, "blocked_ratio"); (blocked[1] < blocked[0]) != hashingWins {
 			t.Errorf("skew %s: query blocks %.2f%%, hash %.2f%%", skew, blocked[0], blocked[1])
+		}
+	}
+}
+
+// Su et al. claim the fewest hops and the least traffic. That must hold whether
+// filling the servers is charged to every scheme or to none.
+func TestLayeredLeadsWhenFillingIsChargedAlike(t *testing.T) {
+	for _, protocol := range []struct {
+		requests, layered string
+		warmup            replay.Period
+	}{{"10k", "layered:oracle=true", ""}, {"20k", "layered:period=50%:fill=free", "50%"}} {
+		for _, measure := range []string{"layer_hops", "traffic_bytes"} {
+			var sums [4]float64
+			for seed := range uint64(3) {
+				setup := replay.Setup{Topology: "random:nodes=21:caches=6:origins=15:skew=0.5", Size: "10%", Warmup: protocol.warmup, Seed: seed + 1}
+				results := replaySchemes(t, "layered", "requests="+protocol.requests, setup, protocol.layered, "layer-lfu", "stream-lfu", "stream-lru")
+				floats.Add(sums[:], inPercent(t, results, measure))
+			}
+			if floats.MinIdx(sums[:]) != 0 {
+				t.Errorf("%s is not first in %s: %.3g", protocol.layered, measure, sums)
+			}
 		}
 	}
 }
