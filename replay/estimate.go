@@ -34,13 +34,14 @@ const (
 // hold Counts for the whole trace, and the one Measure "sample": the share of the
 // objects that was replayed.
 //
-// A setup with a warm-up or a window is always replayed in full. Any failure is
-// an error for all, and Options.Finished is not called.
+// A setup with a warm-up or a window is always replayed in full, as all are with
+// the options Log, Lifetimes or Outcomes. Any failure is an error for all, and
+// Options.Finished is not called.
 func Estimate(ctx context.Context, t *traces.Trace, setups []Setup, o Options) ([]Result, error) {
 	e := estimator{trace: t, options: o, samples: map[float64]*traces.Trace{}}
 	e.options.Finished = nil
 	first := sampleRequests / float64(t.Len())
-	if first > largestSample {
+	if first > largestSample || o.Log != nil || o.Lifetimes != nil || o.Outcomes != nil {
 		return Run(ctx, t, setups, e.options)
 	}
 	defer e.close()

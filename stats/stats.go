@@ -17,9 +17,11 @@ import (
 type Traffic struct {
 	Requests  int64 `json:"requests"`
 	Cacheable int64 `json:"cacheable"`
-	Objects   int   `json:"objects"`
-	Clients   int   `json:"clients"`
-	Sites     int   `json:"sites"`
+	// Shield counts the requests that other caches made; they are not cacheable.
+	Shield  int64 `json:"shield,omitempty"`
+	Objects int   `json:"objects"`
+	Clients int   `json:"clients"`
+	Sites   int   `json:"sites"`
 	// Bytes is what was sent; where that is not known, the sizes requested.
 	Bytes    int64      `json:"bytes"`
 	Start    *time.Time `json:"start"`
@@ -53,6 +55,9 @@ func DescribeTraffic(t *traces.Trace) Traffic {
 			if cacheable(&b, row) {
 				traffic.Cacheable++
 			}
+		}
+		for _, tier := range b.Tier {
+			traffic.Shield += int64(tier)
 		}
 		for _, id := range b.Method {
 			methods[id]++

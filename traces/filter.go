@@ -28,12 +28,18 @@ func (t *Trace) Filter(ctx context.Context, keep func(b *Batch, row int) bool) (
 			}
 		}
 	}
+	return builder.Finish(ctx, t.Tables())
+}
+
+// Tables names the trace's ids for a Builder that is given changed copies of its batches.
+func (t *Trace) Tables() Tables {
 	var tables Tables
 	for column, namer := range tables.namers() {
-		names := t.names[column]
-		*namer = func(dst []byte, id int32) []byte { return append(dst, names.bytes(id)...) }
+		if names, has := t.names[column]; has {
+			*namer = func(dst []byte, id int32) []byte { return append(dst, names.bytes(id)...) }
+		}
 	}
-	return builder.Finish(ctx, tables)
+	return tables
 }
 
 const partialContent = 206

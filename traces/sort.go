@@ -3,17 +3,14 @@ package traces
 import (
 	"iter"
 	"slices"
+
+	"github.com/wlab/wlab/internal/minheap"
 )
 
-// stamp is a time and what it belongs to: a row, or a batch. The index breaks
-// ties, which makes the sort stable.
+// stamp is a row and its time.
 type stamp struct {
 	time  int64
 	index int32
-}
-
-func (a stamp) before(b stamp) bool {
-	return a.time < b.time || a.time == b.time && a.index < b.index
 }
 
 // sorter orders single batches, reusing its buffers.
@@ -89,58 +86,37 @@ func inTimeOrder(batches []Batch) iter.Seq[[]run] {
 
 type merger struct {
 	batches []Batch
-	taken   []int32 // rows, by batch
-	heads   []stamp // a heap of each unfinished batch's next time
+	taken   []int32             // rows, by batch
+	heads   minheap.Heap[int64] // each unfinished batch by its next time; ties keep their order
 }
 
 func newMerger(batches []Batch) *merger {
-	m := &merger{batches: batches, taken: make([]int32, len(batches)), heads: make([]stamp, len(batches))}
-	for i := range slices.Backward(batches) {
-		m.heads[i].index = int32(i)
-		if batches[i].Time != nil {
-			m.heads[i].time = batches[i].Time[0]
-		}
-		m.siftDown(i)
+	m := &merger{batches: batches, taken: make([]int32, len(batches))}
+	for i := range batches {
+		m.heads.Push(valueAt(batches[i].Time, 0), int32(i))
 	}
 	return m
 }
 
 // take returns up to most rows of the earliest batch that precede all others.
 func (m *merger) take(most int32) run {
-	index := m.heads[0].index
+	index := m.heads[0].ID
 	b, start := &m.batches[index], m.taken[index]
 	end := min(int32(b.Len()), start+most)
 	if len(m.heads) > 1 && b.Time != nil {
 		rival := m.heads[1]
-		if len(m.heads) > 2 && m.heads[2].before(rival) {
+		if len(m.heads) > 2 && m.heads[2].Before(rival) {
 			rival = m.heads[2]
 		}
 		limit := end
-		for end = start + 1; end < limit && (stamp{b.Time[end], index}).before(rival); {
+		for end = start + 1; end < limit && (minheap.Item[int64]{Key: b.Time[end], ID: index}).Before(rival); {
 			end++
 		}
 	}
-	m.taken[index] = end
-	if int(end) == b.Len() {
-		last := len(m.heads) - 1
-		m.heads[0], m.heads = m.heads[last], m.heads[:last]
-	} else if b.Time != nil {
-		m.heads[0].time = b.Time[end]
+	if m.taken[index] = end; int(end) == b.Len() {
+		m.heads.Pop()
+	} else {
+		m.heads.Replace(valueAt(b.Time, int(end)), index)
 	}
-	m.siftDown(0)
 	return run{index, start, end}
-}
-
-func (m *merger) siftDown(parent int) {
-	heads := m.heads
-	for child := 2*parent + 1; child < len(heads); child = 2*parent + 1 {
-		if child+1 < len(heads) && heads[child+1].before(heads[child]) {
-			child++
-		}
-		if heads[parent].before(heads[child]) {
-			return
-		}
-		heads[parent], heads[child] = heads[child], heads[parent]
-		parent = child
-	}
 }

@@ -1,5 +1,5 @@
 // Package samples embeds a small access log for trying wlab. The log is
-// synthetic: wlab generated it from site.json, and no real site is behind it.
+// synthetic: wlab generated it, and no real site is behind it.
 package samples
 
 import (
@@ -8,7 +8,7 @@ import (
 	"io"
 )
 
-//go:generate go run ../../cmd/wlab generate --model site.json -o synthetic-site.log.zst
+//go:generate go run ../../tools/sample synthetic-site.log.zst
 
 // SiteName is the file name of the log that Site returns.
 const SiteName = "synthetic-site.log.zst"
@@ -17,5 +17,6 @@ const SiteName = "synthetic-site.log.zst"
 var site []byte
 
 // Site returns three weeks of an imagined web site, whose pages partly stay
-// popular and partly fade, in Combined Log Format compressed with zstd.
+// popular and partly fade, in Combined Log Format compressed with zstd. Each
+// line ends with the verdict of a simulated cache of 20 MiB, and Cache-Control.
 func Site() io.Reader { return bytes.NewReader(site) }
