@@ -32,6 +32,8 @@ type Summary struct {
 	// [Summary.GuessedIn].
 	GuessedSizes int   `json:"guessed_sizes"`
 	MedianSize   int64 `json:"median_size,omitempty"`
+	// Sessions is set when requests were turned into sessions.
+	Sessions *SessionSummary `json:"sessions,omitempty"`
 	// Warnings tell of guesses, and of files that were passed over.
 	Warnings []string `json:"warnings,omitempty"`
 

@@ -41,6 +41,16 @@ type Name struct {
 	Token string
 }
 
+// AsFile returns the name as that of a file, with its number in its stem again.
+func (n *Name) AsFile() Name {
+	file := parseName(n.Text)
+	file.Kind = File
+	return file
+}
+
+// CanBeFile reports whether whole films have the extension, as well as segments.
+func CanBeFile(ext string) bool { return kinds[ext] == File }
+
 // Path is an object's folder and name, as indexes into a Catalog. Name is
 // negative for a key of kind Other.
 type Path struct{ Dir, Name int32 }
@@ -54,7 +64,7 @@ type Catalog struct {
 
 // Scan reads the keys of objects, which are numbered in order of first request.
 // It hands each video object's query, if it has one, to query.
-func Scan(objects int, key func(id int32) string, query func(id int32, query string)) *Catalog {
+func Scan(objects int, key func(id int32) string, query func(id int32, path Path, query string)) *Catalog {
 	c := &Catalog{Paths: make([]Path, objects)}
 	dirs, names := map[string]int32{}, map[string]int32{}
 	for id := range int32(objects) {
@@ -76,7 +86,7 @@ func Scan(objects int, key func(id int32) string, query func(id int32, query str
 			dirs[c.Dirs[dir]] = dir
 		}
 		if c.Paths[id] = (Path{dir, name}); parameters != "" {
-			query(id, parameters)
+			query(id, c.Paths[id], parameters)
 		}
 	}
 	findCounters(c.Names)
@@ -169,7 +179,7 @@ const (
 // in the same rendition and has the same query.
 func NextSegments(objects int, key func(id int32) string) []int32 {
 	queries := map[int32]string{}
-	c := Scan(objects, key, func(id int32, query string) { queries[id] = query })
+	c := Scan(objects, key, func(id int32, _ Path, query string) { queries[id] = query })
 	type rendition struct {
 		dir                     int32
 		stem, ext, token, query string

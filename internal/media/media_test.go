@@ -7,7 +7,7 @@ import (
 )
 
 func scan(keys []string) *Catalog {
-	return Scan(len(keys), func(id int32) string { return keys[id] }, func(int32, string) {})
+	return Scan(len(keys), func(id int32) string { return keys[id] }, func(int32, Path, string) {})
 }
 
 func TestKinds(t *testing.T) {

@@ -1,0 +1,142 @@
+package media
+
+import (
+	"path"
+	"slices"
+	"strings"
+)
+
+// Scope is a path without the words for renditions and packaging. Objects of one
+// scope belong to one title, though a title may have several scopes.
+type Scope struct {
+	// Key lacks such folders anywhere in the path. Name, which is for people,
+	// lacks them only at its end.
+	Key, Name string
+	// Folder says that the key ends with a folder, and not within a file's name.
+	Folder bool
+	Rank   Rank
+	Audio  bool
+	// Label is a word such as "720p", if there is one.
+	Label string
+}
+
+// Rank says how likely a manifest is to be the first that a player asks for.
+type Rank uint8
+
+// The ranks, with a name of each.
+const (
+	NoManifest    Rank = iota
+	RenditionRank      // 720p.m3u8
+	NumberedRank       // index_1.m3u8, video.m3u8
+	PlainRank          // index.m3u8, alien.m3u8
+	MasterRank         // master.m3u8, alien.mpd
+)
+
+// ScopeOf returns the scope of a name in a folder.
+func ScopeOf(dir string, n *Name) Scope {
+	var key strings.Builder
+	named, s := 0, Scope{Rank: PlainRank}
+	for at := 0; at < len(dir); {
+		end := at + strings.IndexByte(dir[at:], '/')
+		before := s
+		if folder := dir[at:end]; folder != "" && !s.note(folder) {
+			key.WriteByte('/')
+			key.WriteString(folder)
+			// A title's own words say nothing, but a short folder may be a language.
+			named, s = end, Scope{Rank: PlainRank, Label: s.Label, Audio: before.Audio && len(folder) <= 3}
+			if before.Label != "" {
+				s.Rank = RenditionRank
+			}
+		}
+		at = end + 1
+	}
+	s.note(n.Stem)
+	stem := titlePart(n)
+	if s.Name, s.Folder = dir[:named], stem == ""; stem != "" {
+		key.WriteByte('/')
+		key.WriteString(stem)
+		s.Name = dir + stem
+	} else if named == 0 {
+		s.Name = path.Clean("/" + dir)
+	}
+	s.Key = key.String()
+	s.Audio = s.Audio && !strings.Contains(n.Stem, "video") || audioExtensions[n.Ext]
+	switch words := slices.Collect(Words(n.Stem)); {
+	case n.Kind != Manifest:
+		s.Rank = NoManifest
+	case !strings.HasPrefix(n.Ext, "m3u") || len(words) > 0 && roleOf(words[len(words)-1]) == master:
+		s.Rank = MasterRank
+	case len(words) > 1 && roleOf(words[0]) != 0 && strings.ContainsAny(words[1], "0123456789"):
+		s.Rank = min(s.Rank, NumberedRank)
+	}
+	return s
+}
+
+var audioExtensions = map[string]bool{"aac": true, "ac3": true, "ec3": true, "cmfa": true, "m4a": true, "mp4a": true, "mp3": true, "isma": true}
+
+// note takes what the words of text suggest, and reports whether none of them
+// could name a title.
+func (s *Scope) note(text string) (generic bool) {
+	if strings.HasPrefix(text, "QualityLevels(") {
+		return true
+	}
+	generic = true
+	for word := range Words(text) {
+		switch roleOf(word) {
+		case audio:
+			s.Audio, s.Rank = true, RenditionRank
+		case rendition:
+			if s.Rank = RenditionRank; isDigit(word[0]) && !strings.Contains(s.Label, "p") {
+				s.Label = word
+			}
+		case content:
+			s.Rank = min(s.Rank, NumberedRank)
+		case packaging, master:
+		default:
+			generic = false
+		}
+	}
+	return generic
+}
+
+// titlePart is a stem without its counter and the generic words at its end.
+func titlePart(n *Name) string {
+	if n.Ext == "" {
+		return ""
+	}
+	stem, after, _ := strings.Cut(n.Stem, Counter)
+	for word := range Words(after) {
+		// Short words here, as in "seg-1-v1-a1", number the tracks.
+		if len(word) > 3 && roleOf(word) == 0 {
+			stem += after
+			break
+		}
+	}
+	for {
+		end := len(stem)
+		for end > 0 && !isAlphanumeric(stem[end-1]) {
+			end--
+		}
+		start := end
+		for start > 0 && isAlphanumeric(stem[start-1]) {
+			start--
+		}
+		if end == 0 || roleOf(stem[start:end]) == 0 {
+			return stem[:end]
+		}
+		stem = stem[:start]
+	}
+}
+
+// Enclosing returns the longest proper prefix of a scope's key that ends with a
+// word, or false for the empty key.
+func Enclosing(key string) (string, bool) {
+	end := len(key)
+	for end > 0 && isAlphanumeric(key[end-1]) {
+		end--
+	}
+	if end > 0 {
+		end--
+	}
+	return key[:end], key != ""
+}
