@@ -43,14 +43,14 @@ grids:
 
 charts:
   - &failures
-    name: figure-12-failures
+    name: figure-12-failures-50ms
     title: Late blocks, by the band of ranks that is fully replicated
-    where: {grid: bands}
-    each: deadline
+    where: {grid: bands, deadline: 50ms}
+    subtitle: Deadline 50 ms
     x: users
     x_label: Concurrent users
     y: deadline_failure_ratio
-    log: y
+    from_zero: true
     labels: &rules
       "news-server:replicas=none": no replicas
       "news-server:replicas=band:band=0%-10%": ranks 0-10%
@@ -60,7 +60,9 @@ charts:
       "news-server:aim=5%": Equation 3, ranks 0-10%
       "news-server:aim=15%": Equation 3, ranks 10-20%
       "news-server:aim=25%": Equation 3, ranks 20-30%
-  - {<<: *failures, name: equation-3-failures, title: "Late blocks, by the rule that shares out all spare room", where: {grid: cache}}
+  # With this deadline the rules hardly differ, and lines would coincide.
+  - {<<: *failures, name: figure-12-failures-250ms, subtitle: Deadline 250 ms, where: {grid: bands, deadline: 250ms}, kind: bars}
+  - {<<: *failures, name: equation-3-failures, title: "Late blocks, by the rule that shares out all spare room", where: {grid: cache, deadline: 50ms}}
   - name: failures-saved
     title: Late blocks saved against no replicas, with a deadline of 50 ms
     where: {grid: bands, deadline: 50ms}

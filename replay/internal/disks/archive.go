@@ -8,10 +8,10 @@ import (
 
 	"github.com/montanaflynn/stats"
 
+	"github.com/wlab/wlab/internal/minheap"
 	"github.com/wlab/wlab/internal/text"
 	"github.com/wlab/wlab/internal/units"
 	"github.com/wlab/wlab/replay/internal/periods"
-	"github.com/wlab/wlab/replay/internal/ranking"
 	"github.com/wlab/wlab/traces"
 )
 
@@ -122,11 +122,11 @@ func (s Settings) levels(popularity []float64, cached int) []float64 {
 // sharedReplicas makes the number of replicas proportional to the level, by
 // highest averages, up to one copy a disk.
 func (a *archive) sharedReplicas(ranked []int32, levels []float64) []int {
-	queue := make(ranking.Queue, len(ranked))
+	queue := make(minheap.Heap[float64], len(ranked))
 	for rank, level := range levels {
-		queue[rank] = ranking.Entry{Score: level, ID: int32(rank)}
+		queue[rank] = minheap.Item[float64]{Key: -level, ID: int32(rank)}
 	}
-	queue.Order()
+	queue.Init()
 	counts := make([]int, len(ranked))
 	for room := a.spareRoom; len(queue) > 0 && room > 0; {
 		rank := queue[0].ID
@@ -137,7 +137,7 @@ func (a *archive) sharedReplicas(ranked []int32, levels []float64) []int {
 		}
 		room -= blocks
 		counts[rank]++
-		queue.Rescore(levels[rank] / float64(counts[rank]+1))
+		queue.Replace(-levels[rank]/float64(counts[rank]+1), rank)
 	}
 	return counts
 }

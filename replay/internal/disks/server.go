@@ -6,8 +6,8 @@ import (
 	"math/rand/v2"
 	"time"
 
+	"github.com/wlab/wlab/internal/minheap"
 	"github.com/wlab/wlab/replay/internal/periods"
-	"github.com/wlab/wlab/replay/internal/ranking"
 	"github.com/wlab/wlab/traces"
 )
 
@@ -44,7 +44,7 @@ type Server struct {
 	admit    int
 	users    int // 0 when requests come at the trace's times
 	arrivals *arrivals
-	playing  ranking.Queue // scored by minus the time at which each user is done
+	playing  minheap.Heap[int64] // the time at which each user is done
 	random   *rand.Rand
 
 	measuring bool
@@ -93,7 +93,7 @@ func New(t *traces.Trace, s Settings, cache Room, seed uint64) (*Server, error) 
 // that they do not all ask for their blocks at the same instant.
 func (s *Server) seatUsers() {
 	for range s.users {
-		s.playing.Push(ranking.Entry{Score: -float64(s.random.Int64N(s.length(0)))})
+		s.playing.Push(s.random.Int64N(s.length(0)), 0)
 	}
 }
 
@@ -137,7 +137,7 @@ func (s *Server) Request(ctx context.Context, article int32, time int64, cached 
 
 func (s *Server) arrival(time int64) int64 {
 	if s.users > 0 {
-		return int64(-s.playing[0].Score)
+		return s.playing[0].Key
 	}
 	return s.arrivals.next(time)
 }
@@ -157,12 +157,12 @@ func (s *Server) occupyUser(now, end int64, admitted bool) {
 	if s.users > 0 {
 		// A brief pause keeps users from holding one place in the disks' rhythm for ever.
 		pause := s.random.Int64N(min(s.array.playTime, (end-now)/100) + 1)
-		s.playing.Rescore(-float64(end + pause))
+		s.playing.Replace(end+pause, 0)
 	} else if admitted {
-		for len(s.playing) > 0 && -s.playing[0].Score <= float64(now) {
+		for len(s.playing) > 0 && s.playing[0].Key <= now {
 			s.playing.Pop()
 		}
-		s.playing.Push(ranking.Entry{Score: -float64(end)})
+		s.playing.Push(end, 0)
 	}
 	s.totals.peakUsers = max(s.totals.peakUsers, len(s.playing))
 }

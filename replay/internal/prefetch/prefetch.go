@@ -10,9 +10,9 @@ import (
 	"time"
 
 	"github.com/wlab/wlab/catalog"
+	"github.com/wlab/wlab/internal/minheap"
 	"github.com/wlab/wlab/internal/spec"
 	"github.com/wlab/wlab/replay/internal/periods"
-	"github.com/wlab/wlab/replay/internal/ranking"
 	"github.com/wlab/wlab/traces"
 )
 
@@ -61,8 +61,8 @@ type Cache struct {
 	used      int64
 	requests  periods.Tally
 	articles  []article
-	scored    []int32 // if damped, the objects that may score without a request
-	queue     ranking.Queue
+	scored    []int32               // if damped, the objects that may score without a request
+	queue     minheap.Heap[float64] // by minus the score
 }
 
 type article struct {
@@ -143,7 +143,7 @@ func (c *Cache) rank() {
 			change = -change
 		}
 		if score := frequency + change; score > 0 {
-			c.queue = append(c.queue, ranking.Entry{Score: score, ID: object})
+			c.queue = append(c.queue, minheap.Item[float64]{Key: -score, ID: object})
 		}
 	}
 	c.requests.Reset()
@@ -151,7 +151,7 @@ func (c *Cache) rank() {
 
 // load fills the cache for a later window, passing over what does not fit.
 func (c *Cache) load(window int64) {
-	c.queue.Order()
+	c.queue.Init()
 	for len(c.queue) > 0 && c.used < c.capacity {
 		object := c.queue.Pop().ID
 		a := &c.articles[object]

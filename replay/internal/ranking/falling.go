@@ -1,10 +1,23 @@
+// Package ranking is the priority queue of the greedy placement.
 package ranking
 
 import (
 	"math"
 	"math/bits"
 	"slices"
+
+	"github.com/wlab/wlab/internal/minheap"
 )
+
+// Entry is an id and its score. Of equal scores the lowest id comes first.
+type Entry struct {
+	Score float64
+	ID    int32
+}
+
+func (e Entry) before(other Entry) bool {
+	return e.Score > other.Score || e.Score == other.Score && e.ID < other.ID
+}
 
 // Falling is a priority queue for scores that are positive and only ever fall.
 // Entries wait unsorted in bands of nearly equal scores, and a band is sorted when
@@ -18,7 +31,7 @@ type Falling struct {
 	band   int
 	sorted []Entry // the current band, its first entry last
 	spare  []Entry
-	late   Queue // entries that came after their band was sorted
+	late   minheap.Heap[float64] // by minus their score, those that came after their band was sorted
 }
 
 type link struct {
@@ -41,7 +54,7 @@ func NewFalling(n int, top float64) *Falling {
 func (q *Falling) Push(e Entry) {
 	band := min(int((q.top-math.Float64bits(e.Score))>>q.shift), len(q.bands)-1)
 	if band <= q.band {
-		q.late.Push(e)
+		q.late.Push(-e.Score, e.ID)
 		return
 	}
 	q.links[e.ID], q.bands[band] = link{e.Score, q.bands[band]}, e.ID+1
@@ -56,8 +69,9 @@ func (q *Falling) Pop() (e Entry, ok bool) {
 		q.nextBand()
 	}
 	last := len(q.sorted) - 1
-	if last < 0 || len(q.late) > 0 && q.late[0].before(q.sorted[last]) {
-		return q.late.Pop(), true
+	if last < 0 || len(q.late) > 0 && (Entry{-q.late[0].Key, q.late[0].ID}).before(q.sorted[last]) {
+		first := q.late.Pop()
+		return Entry{-first.Key, first.ID}, true
 	}
 	e, q.sorted = q.sorted[last], q.sorted[:last]
 	return e, true

@@ -4,6 +4,8 @@ import (
 	"math"
 	"math/rand/v2"
 	"testing"
+
+	"github.com/wlab/wlab/internal/minheap"
 )
 
 func TestFallingEqualsTheHeap(t *testing.T) {
@@ -11,16 +13,17 @@ func TestFallingEqualsTheHeap(t *testing.T) {
 		random := rand.New(rand.NewPCG(seed, 0))
 		const top = 1000
 		n := random.IntN(500)
-		falling, heap := NewFalling(n, top), Queue{}
+		falling, heap := NewFalling(n, top), minheap.Heap[float64]{}
 		push := func(e Entry) {
 			falling.Push(e)
-			heap.Push(e)
+			heap.Push(-e.Score, e.ID)
 		}
 		for id := range int32(n) {
 			push(Entry{math.Ceil(top * (1 - random.Float64())), id})
 		}
 		for len(heap) > 0 {
-			want := heap.Pop()
+			first := heap.Pop()
+			want := Entry{-first.Key, first.ID}
 			if got, ok := falling.Pop(); !ok || got != want {
 				t.Fatalf("seed %d: got %v, want %v", seed, got, want)
 			}
