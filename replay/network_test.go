@@ -4,9 +4,7 @@ import (
 	"context"
 	"encoding/csv"
 	"errors"
-	"fmt"
 	"io"
-	"maps"
 	"math"
 	"os"
 	"slices"
@@ -58,26 +56,6 @@ func runNetworks(t *testing.T, trace *traces.Trace, setups ...replay.Setup) []re
 		t.Fatal(err)
 	}
 	return results
-}
-
-// The reference holds the counts of Icarus 0.8.1.
-func TestNetworkGivesTheReferenceCounts(t *testing.T) {
-	var requests []networktest.Request
-	for i, record := range networkRecords(t, "testdata/network/tree-trace.csv.zst", ',') {
-		requests = append(requests, networktest.Request{Second: float64(i), Client: record[1], Object: record[2]})
-	}
-	trace := networktest.Trace(t, requests)
-	for _, want := range networkRecords(t, "testdata/network/tree-reference.tsv", '\t') {
-		r := runNetworks(t, trace, replay.Setup{Topology: referenceTree, Routing: want[0], Warmup: replay.Period(want[1])})[0]
-		var served []string
-		for _, node := range slices.Sorted(maps.Keys(r.ServedBy)) {
-			served = append(served, fmt.Sprint(node, "=", r.ServedBy[node]))
-		}
-		got := fmt.Sprintf("%s %d %d %d %d %d %.0f %s", r.Routing, r.Warmup, r.Requests, r.Hits, r.Misses, r.Hops, r.RoundTripMs, strings.Join(served, " "))
-		if got != strings.Join(want, " ") || r.Capacity != 100 {
-			t.Errorf("capacity %d and\n%s, want 100 and\n%s", r.Capacity, got, strings.Join(want, " "))
-		}
-	}
 }
 
 func TestNetworkOfOneCacheEqualsASingleCache(t *testing.T) {

@@ -7,7 +7,7 @@ import (
 )
 
 // Result is the outcome of one Setup. It passes through encoding/json
-// unchanged, but for Err.
+// unchanged, but for Detail and Err.
 type Result struct {
 	// Policy, Topology and Routing are in canonical form, whichever aliases the
 	// setup used. The last two are empty for a single cache.
@@ -26,8 +26,14 @@ type Result struct {
 	RoundTripMs float64
 	ServedBy    map[string]int64
 
+	// Detail is nil unless the run is a network and Setup.Detail was set.
+	Detail *NetworkDetail
+
 	Measures []Measure
 	Windows  []Window // those with at least one request
+	// NetworkWindows goes with Windows, index by index, and is nil for a single
+	// cache. In JSON its figures are keys of the window.
+	NetworkWindows []NetworkWindow
 
 	// Warnings are sentences on what the run did otherwise than its setup
 	// suggests, or on why its figures may mislead.
@@ -126,8 +132,6 @@ type Window struct {
 	First int64     `json:"first_request"`  // the number of requests before it
 	Start time.Time `json:"start,omitzero"` // zero if the trace has no times
 	Counts
-	// Network is nil for a single cache. In JSON its figures are keys of the window.
-	Network *NetworkWindow `json:"-"`
 }
 
 // NetworkWindow holds what a network measured during a window: the fields of
@@ -143,8 +147,10 @@ type NetworkWindow struct {
 func (r Result) During(window int) Result {
 	w := r.Windows[window]
 	r.Counts, r.Windows = w.Counts, []Window{w}
-	r.Hops, r.RoundTripMs, r.Measures, r.ServedBy = 0, 0, nil, nil
-	if n := w.Network; n != nil {
+	r.Hops, r.RoundTripMs, r.Measures, r.ServedBy, r.Detail = 0, 0, nil, nil, nil
+	if window < len(r.NetworkWindows) {
+		n := r.NetworkWindows[window]
+		r.NetworkWindows = []NetworkWindow{n}
 		r.Hops, r.RoundTripMs, r.Measures = n.Hops, n.RoundTripMs, n.Measures
 	}
 	return r

@@ -28,7 +28,7 @@ func textColumn(name, title string, cell func(r *Result) string) column {
 }
 
 func wholeColumn(name, title string, unit catalog.Unit, better catalog.Direction, value func(r *Result) int64) column {
-	return newColumn(name, title, unit, better, func(r *Result) string { return strconv.FormatInt(value(r), 10) })
+	return newColumn(name, title, unit, better, func(r *Result) string { return formatInt(value(r)) })
 }
 
 func onNetwork(c column) column {

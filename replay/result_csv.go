@@ -3,6 +3,7 @@ package replay
 import (
 	"encoding/csv"
 	"io"
+	"iter"
 	"math"
 	"slices"
 	"strconv"
@@ -52,19 +53,19 @@ func WindowTable(results []Result) (header []string, rows [][]string) {
 // WriteCSV writes the results' [Table].
 func WriteCSV(w io.Writer, results []Result) error {
 	header, rows := Table(results)
-	return writeTable(w, header, rows)
+	return writeTable(w, header, slices.Values(rows))
 }
 
 // WriteWindowsCSV writes the results' [WindowTable].
 func WriteWindowsCSV(w io.Writer, results []Result) error {
 	header, rows := WindowTable(results)
-	return writeTable(w, header, rows)
+	return writeTable(w, header, slices.Values(rows))
 }
 
-func writeTable(w io.Writer, header []string, rows [][]string) error {
+func writeTable(w io.Writer, header []string, rows iter.Seq[[]string]) error {
 	out := csv.NewWriter(w)
 	writeRow(out, header)
-	for _, row := range rows {
+	for row := range rows {
 		writeRow(out, row)
 	}
 	out.Flush()

@@ -31,12 +31,12 @@ type record struct {
 
 // trailer is the part of a Result's JSON that follows the measures.
 type trailer struct {
-	Warmup   int64            `json:"warmup"`
-	Seed     uint64           `json:"seed"`
-	Version  int              `json:"version"`
-	Warnings []string         `json:"warnings,omitempty"`
-	ServedBy map[string]int64 `json:"served_by,omitempty"`
-	Windows  []Window         `json:"windows,omitempty"`
+	Warmup   int64             `json:"warmup"`
+	Seed     uint64            `json:"seed"`
+	Version  int               `json:"version"`
+	Warnings []string          `json:"warnings,omitempty"`
+	ServedBy map[string]int64  `json:"served_by,omitempty"`
+	Windows  []networkedWindow `json:"windows,omitempty"`
 }
 
 // MarshalJSON writes one flat object. A measure that is not finite is null.
@@ -56,7 +56,7 @@ func (r Result) MarshalJSON() ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	tail, err := json.Marshal(trailer{r.Warmup, r.Seed, ResultVersion, r.Warnings, r.ServedBy, r.Windows})
+	tail, err := json.Marshal(trailer{r.Warmup, r.Seed, ResultVersion, r.Warnings, r.ServedBy, r.networkedWindows()})
 	if err != nil {
 		return nil, err
 	}
@@ -98,7 +98,12 @@ func (r *Result) UnmarshalJSON(data []byte) error {
 	*r = Result{
 		Policy: in.Policy, Topology: in.Topology, Routing: in.Routing,
 		Unit: in.Unit, Size: in.Size, Capacity: in.Capacity, Warmup: in.Warmup, Seed: in.Seed,
-		Counts: in.Counts, ServedBy: in.ServedBy, Measures: measures, Windows: in.Windows, Warnings: in.Warnings,
+		Counts: in.Counts, ServedBy: in.ServedBy, Measures: measures, Warnings: in.Warnings,
+	}
+	for _, w := range in.Windows {
+		if r.Windows = append(r.Windows, w.Window); w.network != nil {
+			r.NetworkWindows = append(r.NetworkWindows, *w.network)
+		}
 	}
 	if in.Hops != nil && in.RoundTripMs != nil {
 		r.Hops, r.RoundTripMs = *in.Hops, *in.RoundTripMs
@@ -143,30 +148,47 @@ type windowRecord struct {
 // windowFields is a Window without its methods.
 type windowFields Window
 
-// MarshalJSON adds the two ratios and a network's figures to the window's fields.
-func (w Window) MarshalJSON() ([]byte, error) {
-	fixed := windowRecord{windowFields: windowFields(w), HitRatio: w.HitRatio(), ByteHitRatio: w.ByteHitRatio()}
-	if w.Network == nil {
+// MarshalJSON adds the two ratios to the window's fields.
+func (w Window) MarshalJSON() ([]byte, error) { return networkedWindow{Window: w}.MarshalJSON() }
+
+// networkedWindow is a window with a network's figures, if there are any.
+type networkedWindow struct {
+	Window
+	network *NetworkWindow
+}
+
+func (r *Result) networkedWindows() []networkedWindow {
+	windows := make([]networkedWindow, len(r.Windows))
+	for i := range windows {
+		if windows[i].Window = r.Windows[i]; i < len(r.NetworkWindows) {
+			windows[i].network = &r.NetworkWindows[i]
+		}
+	}
+	return windows
+}
+
+func (w networkedWindow) MarshalJSON() ([]byte, error) {
+	fixed := windowRecord{windowFields: windowFields(w.Window), HitRatio: w.HitRatio(), ByteHitRatio: w.ByteHitRatio()}
+	if w.network == nil {
 		return json.Marshal(fixed)
 	}
-	fixed.Hops, fixed.RoundTripMs = &w.Network.Hops, &w.Network.RoundTripMs
+	fixed.Hops, fixed.RoundTripMs = &w.network.Hops, &w.network.RoundTripMs
 	head, err := json.Marshal(fixed)
 	if err != nil {
 		return nil, err
 	}
-	return append(appendMeasures(head[:len(head)-1], w.Network.Measures), '}'), nil
+	return append(appendMeasures(head[:len(head)-1], w.network.Measures), '}'), nil
 }
 
-// UnmarshalJSON reads what MarshalJSON wrote.
-func (w *Window) UnmarshalJSON(data []byte) error {
+func (w *networkedWindow) UnmarshalJSON(data []byte) error {
 	var in windowRecord
 	if err := json.Unmarshal(data, &in); err != nil {
 		return err
 	}
-	if *w = Window(in.windowFields); in.Hops == nil || in.RoundTripMs == nil {
+	if w.Window = Window(in.windowFields); in.Hops == nil || in.RoundTripMs == nil {
 		return nil
 	}
 	measures, err := readMeasures(data)
-	w.Network = &NetworkWindow{Hops: *in.Hops, RoundTripMs: *in.RoundTripMs, Measures: measures}
+	w.network = &NetworkWindow{Hops: *in.Hops, RoundTripMs: *in.RoundTripMs, Measures: measures}
 	return err
 }

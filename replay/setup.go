@@ -8,6 +8,7 @@ import (
 	"github.com/wlab/wlab/catalog"
 	"github.com/wlab/wlab/internal/spec"
 	"github.com/wlab/wlab/replay/cache"
+	"github.com/wlab/wlab/replay/scheme"
 	"github.com/wlab/wlab/replay/topology"
 )
 
@@ -17,12 +18,14 @@ type Setup struct {
 	// or "sieve:admit=second-hit:ttl=1h:chunk=1MiB". The default is "lru".
 	Policy string `json:"policy,omitempty"`
 	// Topology and Routing, when either is set, make the run a network of
-	// caches. Topology is a GraphML file or a name with parameters, by default
+	// caches. Topology is a graph's file or a name with parameters, by default
 	// "cdn". Routing is a name from [Schemes], by default "lce".
 	Topology string `json:"topology,omitempty"`
 	Routing  string `json:"routing,omitempty"`
 	// Graph, if set, is the topology, and Topology only its name in results.
 	Graph *topology.Graph `json:"-"`
+	// Scheme, if set, is a scheme of the caller's own, in place of Routing.
+	Scheme *scheme.Scheme `json:"-"`
 	// Sites names a CSV file that maps the trace's sites to the topology's nodes.
 	Sites string `json:"sites,omitempty"`
 	// Assignment names a CSV file that gives objects their origin, or their cache under hash routing.
@@ -53,7 +56,9 @@ func (s Setup) Check(own ...cache.Policy) error {
 // String names the run in a message: "lru at 5%".
 func (s Setup) String() string {
 	name := s.policy()
-	if s.Routing != "" {
+	if s.Scheme != nil {
+		name = s.Scheme.Name + " with " + name
+	} else if s.Routing != "" {
 		name = s.Routing + " with " + name
 	}
 	if s.Topology != "" {
@@ -72,7 +77,9 @@ func (s Setup) policy() string {
 	return s.Policy
 }
 
-func (s Setup) isNetwork() bool { return s.Topology != "" || s.Routing != "" || s.Graph != nil }
+func (s Setup) isNetwork() bool {
+	return s.Topology != "" || s.Routing != "" || s.Graph != nil || s.Scheme != nil
+}
 
 // parse makes the part of a plan that needs no trace.
 func (s Setup) parse(own []cache.Policy) (*plan, error) {
@@ -136,10 +143,8 @@ func (s Setup) design(own []cache.Policy) (design, error) {
 		return design{}, err
 	case !s.isNetwork():
 		return cacheDesign(policy), nil
-	case policy.Partial():
-		return design{}, policyError{policy.String(), "caches by chunk or prefix, or prefetches, which works on a single cache and not on a topology"}
 	}
-	return networkDesign(s, own)
+	return networkDesign(s, policy, own)
 }
 
 // specialPolicies are the policies that are more than an eviction rule.

@@ -39,7 +39,7 @@ func TestCheckNamesTheFault(t *testing.T) {
 		{Policy: "lru:chunk=1k:chunk=2k", Size: "1%"}:              "twice",
 		{Policy: "lru:prefix=101%", Size: "1%"}:                    "prefix=101%: want a size or a share",
 		{Policy: "lru:prefix=1k", Size: "1%", Unit: "objects"}:     "looks at bytes",
-		{Policy: "lru:prefix=1k", Size: "1%", Topology: "cluster"}: "single cache",
+		{Policy: "lru:prefetch=1", Size: "1%", Topology: "cluster"}: "single cache",
 		{Size: "1%", Unit: "object"}:                               `did you mean "objects"`,
 		{Size: "0.05"}:                                             "write 5%",
 		{Policy: "lru:chunck=1k", Size: "1%"}:                      `did you mean "chunk"`,

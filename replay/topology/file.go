@@ -110,7 +110,7 @@ func decode(content, name string) (*document, error) {
 		return nil, fmt.Errorf("not GraphML, GML or a Rocketfuel map; as a list of latencies, %w", err)
 	}
 	if err == nil && strings.Contains(name, "weights") {
-		doc.warnings = append(doc.warnings, "its numbers are routing weights, read here as milliseconds, so response times mean nothing; latencies.intra has the delays")
+		doc.warnings = append(doc.warnings, "the numbers are routing weights, read here as milliseconds, so response times mean nothing; latencies.intra has the delays")
 	}
 	return doc, err
 }

@@ -169,7 +169,7 @@ func (g *Graph) estimateDelays() {
 		slices.Sort(known)
 		typical = known[len(known)/2]
 	} else if len(g.Links) > 0 {
-		g.Warnings = append(g.Warnings, "it has no delays or coordinates, so each link is taken to be 1 ms long")
+		g.Warnings = append(g.Warnings, "there are no delays or coordinates, so each link is taken to be 1 ms long")
 	}
 	for i := range g.Links {
 		if g.Links[i].Delay == unknownDelay {

@@ -46,6 +46,35 @@ func (n *Network) Betweenness() ([]float64, error) {
 	return scores, nil
 }
 
+// Diameter returns the most hops that any two nodes are apart.
+func (n *Network) Diameter() (int, error) {
+	leaves := make([]int, len(n.trunk))
+	for _, s := range n.stubs {
+		if s.up.Node != None {
+			leaves[s.trunk]++
+		}
+	}
+	neighbours, hops, diameter := n.trunkNeighbours(), make([]int, len(n.trunk)), 0
+	var order []int32
+	for source := range int32(len(n.trunk)) {
+		if err := n.ctx.Err(); err != nil {
+			return 0, err
+		}
+		diameter = max(diameter, min(leaves[source], 2))
+		clear(hops)
+		order = append(order[:0], source)
+		for i := 0; i < len(order); i++ {
+			for _, far := range neighbours[order[i]] {
+				if hops[far] == 0 && far != source {
+					hops[far], order = hops[order[i]]+1, append(order, far)
+					diameter = max(diameter, min(leaves[source], 1)+hops[far]+min(leaves[far], 1))
+				}
+			}
+		}
+	}
+	return diameter, nil
+}
+
 // trunkNeighbours lists each trunk node's neighbours once, however many links
 // join them.
 func (r *routes) trunkNeighbours() [][]int32 {

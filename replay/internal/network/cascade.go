@@ -55,7 +55,7 @@ type leg struct {
 // newCascade returns nil where requests must be served one by one.
 func newCascade(n *Network) *cascade {
 	cascader, ok := n.scheme.(Cascader)
-	if !ok || len(n.origins) > 1 || n.slots != nil {
+	if !ok || len(n.origins) > 1 || n.slots != nil || n.exchange != nil {
 		return nil
 	}
 	caches, mostAsked := cascader.Cascade()
@@ -161,16 +161,19 @@ func (c *cascade) ask(server Node, b *traces.Batch, rows []int32) {
 	}
 	c.outcomes = resized(c.outcomes, len(rows))
 	cache.Run(c.caches.byNode[server], c.share, c.outcomes)
-	var written int64
+	var hits, written int64
 	for i, outcome := range c.outcomes {
+		hits += int64(outcome & cache.Hit)
 		c.at[rows[i]] += int32(^outcome & cache.Hit)
 		size := int64(1)
 		if c.share.Size != nil {
 			size = c.share.Size[i]
 		}
-		written += size * int64(outcome/cache.Stored)
+		written += size * int64((outcome&cache.Stored)/cache.Stored)
 	}
-	c.net.meters.Written += written
+	c.net.write(server, written)
+	c.net.meters.nodes[server].Lookups += int64(len(rows))
+	c.net.meters.nodes[server].Found += hits
 }
 
 func gather[T any](into, column []T, rows []int32) []T {
@@ -201,13 +204,18 @@ func (c *cascade) measure(b *traces.Batch, from, to int) {
 		r := Request{Client: l.client, Local: n.local[l.client], Origin: n.origins[0]}
 		requests := float64(l.requests)
 		load := float64(l.bytes) + float64(requests*float64(n.Graph.MessageSize))
-		reach := n.supply(c.stops[i].node, r.Local, r.Local, l.requests, l.bytes)
+		n.credit(c.stops[i].node, r.Local, l.requests)
+		reach := n.supply(c.stops[i].node, r.Local, l.bytes)
 		m.count(r.Local, reach, l.requests, int64(l.hops))
 		m.roundTrip += float64(requests * l.roundTrip)
 		m.response += float64(requests*l.roundTrip) + float64(l.nanosByByte*float64(l.bytes))
 		m.uncachedCore += float64(load * float64(n.coreLinks(&r)))
 		for tier, links := range l.links {
 			m.traffic[tier] += float64(load * float64(links))
+		}
+		if m.links != nil {
+			n.scratch = n.Extend(n.scratch.From(l.client), n.origins[0])
+			m.carry(n.scratch[:l.hops+1], load)
 		}
 		l.requests, l.bytes = 0, 0
 	}

@@ -60,9 +60,17 @@ func (h *Holders) Append(nodes []Node, object int32) []Node {
 // nearer still or there is no holder. The fallback may be None. A holder wins
 // a tie with it.
 func (h *Holders) Nearest(n *Network, object int32, to, fallback Node) Node {
+	return h.nearestAmong(n, object, to, fallback, nil)
+}
+
+// nearestAmong is Nearest for the holders that are eligible; nil is all.
+func (h *Holders) nearestAmong(n *Network, object int32, to, fallback Node, eligible func(Node) bool) Node {
 	best, least := None, distance{}
 	for i := h.first[object]; i != 0; i = h.copies[i].next {
 		node := h.copies[i].node
+		if eligible != nil && !eligible(node) {
+			continue
+		}
 		if d := n.distance(node, to); best == None || d.less(least) || d == least && node < best {
 			best, least = node, d
 		}

@@ -46,7 +46,7 @@ func newLayout(g *topology.Graph, r *routes) layout {
 			l.servers = append(l.servers, Node(i))
 		}
 	}
-	_, nearest := r.grow(l.servers)
+	_, nearest := r.dijkstra(l.servers)
 	l.local = make([]Node, len(g.Nodes))
 	for node, s := range r.stubs {
 		l.local[node] = nearest[s.trunk]

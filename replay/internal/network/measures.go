@@ -61,12 +61,17 @@ func describe(measures []commonMeasure) []catalog.Measure {
 
 // Measures returns what every scheme reports, and then the scheme's own.
 func (n *Network) Measures() []Measure {
-	var measures []Measure
-	for _, m := range commonMeasures {
-		measures = append(measures, Measure{m.name, m.value(&n.meters)})
-	}
+	measures := n.meters.measures()
 	if reporter, ok := n.scheme.(Reporter); ok {
 		measures = append(measures, reporter.Measures()...)
+	}
+	return measures
+}
+
+func (m *meters) measures() []Measure {
+	measures := make([]Measure, len(commonMeasures))
+	for i, common := range commonMeasures {
+		measures[i] = Measure{common.name, common.value(m)}
 	}
 	return measures
 }
@@ -82,7 +87,7 @@ func (m *meters) perServed(sum float64) float64 { return ratio(sum, float64(m.Re
 func (m *meters) loadImbalance() float64 {
 	var peak, total int64
 	for _, server := range m.servers {
-		peak, total = max(peak, m.load[server]), total+m.load[server]
+		peak, total = max(peak, m.nodes[server].Load), total+m.nodes[server].Load
 	}
 	return ratio(float64(peak)*float64(len(m.servers)), float64(total))
 }

@@ -3,6 +3,8 @@ package network
 import (
 	"math"
 	"time"
+
+	"github.com/wlab/wlab/replay/cache"
 )
 
 // Counts are the whole-number totals since measuring started. A blocked
@@ -14,6 +16,11 @@ type Counts struct {
 	HitVolume, MissedVolume, BlockedVolume int64
 	PlacedFromOrigin                       int64 // sent by an origin to place copies
 	Written                                int64 // stored by Caches, or placed by Copy
+	// BeyondMisses is what origins sent for requests beyond the missed volume:
+	// the rest of a piece, or the refresh of a stale copy.
+	BeyondMisses int64
+
+	StartHits int64 // requests whose first piece came from a cache
 }
 
 const (
@@ -22,28 +29,35 @@ const (
 )
 
 type meters struct {
+	totals
+	servers   []Node
+	nodes     []Usage
+	links     []float64 // bytes, by link; nil unless asked for
+	responses histogram
+	byOutcome [1 << 8]int64 // requests, where there is an exchange
+
+	coreLinks [][]int16 // by origin and by the client's place in the trunk, plus 1; 0 until known
+}
+
+type totals struct {
 	Counts
-	servers                    []Node
 	reached                    [reaches]int64
 	queries, updates           int64
 	localBytes, requestedBytes int64
-	served, load               []int64 // by node
 
 	traffic                   [tiers + 1]float64 // bytes times links, by tier
 	uncachedCore              float64            // the core's traffic if origins had served all
 	placed                    float64
 	roundTrip, response, wait float64 // nanoseconds
-	responses                 histogram
-
-	coreLinks [][]int16 // by origin and by the client's place in the trunk, plus 1; 0 until known
 }
 
 func newMeters(n *Network) meters {
 	nodes := len(n.Graph.Nodes)
-	return meters{
-		servers: n.servers, served: make([]int64, nodes), load: make([]int64, nodes),
-		responses: newHistogram(), coreLinks: make([][]int16, nodes),
+	m := meters{servers: n.servers, nodes: make([]Usage, nodes), responses: newHistogram(), coreLinks: make([][]int16, nodes)}
+	if n.ByLink {
+		m.links = make([]float64, len(n.Graph.Links))
 	}
+	return m
 }
 
 // StartMeasuring ends the warm-up and sets all meters to zero. Without a
@@ -57,17 +71,17 @@ func (n *Network) StartMeasuring() {
 // Measuring reports whether the warm-up is over.
 func (n *Network) Measuring() bool { return n.measuring }
 
-func (m *meters) block(r *Request) {
+func (m *meters) block(volume, bytes int64) {
 	m.Requests++
 	m.Blocked++
-	m.BlockedVolume += r.Size
-	m.requestedBytes += r.Bytes
+	m.BlockedVolume += volume
+	m.requestedBytes += bytes
 }
 
 func (m *meters) count(streamer Node, reach reach, requests, hopsEach int64) {
 	m.Requests += requests
 	m.reached[reach] += requests
-	m.load[streamer] += requests
+	m.nodes[streamer].Load += requests
 	m.Hops += requests * hopsEach
 }
 
@@ -117,15 +131,26 @@ func (n *Network) Counts() Counts {
 	return c
 }
 
+// RequestsWith counts the requests that were uncacheable, or found an expired,
+// stale or revalidated copy.
+func (n *Network) RequestsWith(bit cache.Outcome) (requests int64) {
+	for outcome, count := range n.meters.byOutcome {
+		if cache.Outcome(outcome)&bit != 0 {
+			requests += count
+		}
+	}
+	return requests
+}
+
 // RoundTripMs returns the summed delay, both ways, of the paths that content took.
 func (n *Network) RoundTripMs() float64 { return milliseconds(n.meters.roundTrip) }
 
 // ServedBy returns how many requests, or parts of one, each node supplied.
 func (n *Network) ServedBy() map[string]int64 {
 	served := map[string]int64{}
-	for node, count := range n.meters.served {
-		if count > 0 {
-			served[n.Graph.Nodes[node].Name] = count
+	for node, used := range n.meters.nodes {
+		if used.Served > 0 {
+			served[n.Graph.Nodes[node].Name] = used.Served
 		}
 	}
 	return served

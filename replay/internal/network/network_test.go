@@ -37,15 +37,15 @@ func TestRoutesAndBetweennessAgreeWithGonum(t *testing.T) {
 			t.Fatal(err)
 		}
 		random := rand.New(rand.NewPCG(seed, 0))
-		twin := simple.NewWeightedUndirectedGraph(0, math.Inf(1))
+		reference := simple.NewWeightedUndirectedGraph(0, math.Inf(1))
 		const delayWeight = 1000 // so that hops only break ties
 		for i := range g.Links {
 			l := &g.Links[i]
 			l.Delay = time.Duration(random.IntN(4))
-			twin.SetWeightedEdge(twin.NewWeightedEdge(simple.Node(l.A), simple.Node(l.B), float64(l.Delay)*delayWeight+1))
+			reference.SetWeightedEdge(reference.NewWeightedEdge(simple.Node(l.A), simple.Node(l.B), float64(l.Delay)*delayWeight+1))
 		}
 		n := build(t, g, networktest.Script("u:a"), fromOrigin)
-		shortest, central := path.DijkstraAllPaths(twin), centrality.Betweenness(twin)
+		shortest, central := path.DijkstraAllPaths(reference), centrality.Betweenness(reference)
 		scores, err := n.Betweenness()
 		if err != nil {
 			t.Fatal(err)
@@ -57,7 +57,7 @@ func TestRoutesAndBetweennessAgreeWithGonum(t *testing.T) {
 			for b := range network.Node(len(g.Nodes)) {
 				way, walked := n.Extend(network.Path{}.From(a), b), 0.0
 				for i := 1; i < len(way); i++ {
-					weight, _ := twin.Weight(int64(way[i-1].Node), int64(way[i].Node))
+					weight, _ := reference.Weight(int64(way[i-1].Node), int64(way[i].Node))
 					walked += weight
 				}
 				want := shortest.Weight(int64(a), int64(b))
@@ -196,34 +196,34 @@ func TestOtherClientsAttachByWeight(t *testing.T) {
 }
 
 func TestEveryCountsIdlePeriods(t *testing.T) {
-	var rings []string
+	var fired []string
 	n := build(t, networktest.Load(t, "path"), networktest.Script("u:a@5 u:a@14 u:a@15 u:a@24 u:a@56 u:a@65"), fromOrigin)
-	n.Every(10*time.Second, func(periods int64) { rings = append(rings, fmt.Sprint(periods, "@", n.Now()/1e6)) })
+	n.Every(10*time.Second, func(periods int64) { fired = append(fired, fmt.Sprint(periods, "@", n.Now()/1e6)) })
 	networktest.Run(t, n)
-	if want := []string{"1@15", "4@56", "1@65"}; !slices.Equal(rings, want) {
-		t.Errorf("%v, want %v", rings, want)
+	if want := []string{"1@15", "4@56", "1@65"}; !slices.Equal(fired, want) {
+		t.Errorf("%v, want %v", fired, want)
 	}
 }
 
 func TestHoldersAgreeWithASet(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 0))
 	holders := network.NewHolders(5)
-	var twin [5][8]bool
+	var reference [5][8]bool
 	for range 5000 {
 		object, node := random.Int32N(5), network.Node(random.IntN(8))
 		if add := random.IntN(2) == 0; !add {
 			holders.Remove(object, node)
-			twin[object][node] = false
-		} else if !twin[object][node] {
+			reference[object][node] = false
+		} else if !reference[object][node] {
 			holders.Add(object, node)
-			twin[object][node] = true
+			reference[object][node] = true
 		}
 		var listed [8]bool
 		for _, holder := range holders.Append(nil, object) {
 			listed[holder] = !listed[holder]
 		}
-		if listed != twin[object] || holders.Has(object, node) != twin[object][node] {
-			t.Fatalf("object %d is at %v, want %v", object, listed, twin[object])
+		if listed != reference[object] || holders.Has(object, node) != reference[object][node] {
+			t.Fatalf("object %d is at %v, want %v", object, listed, reference[object])
 		}
 	}
 }

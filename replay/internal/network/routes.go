@@ -157,22 +157,22 @@ func (r *routes) distance(from, to Node) distance {
 
 func (r *routes) treeTo(goal int32) []branch {
 	if r.trees[goal] == nil {
-		r.plant(goal)
+		r.buildTree(goal)
 	}
 	return r.trees[goal]
 }
 
-func (r *routes) plant(goal int32) {
+func (r *routes) buildTree(goal int32) {
 	if r.branches += len(r.trunk); r.branches > maxBranches {
 		clear(r.trees)
 		r.branches = len(r.trunk)
 	}
-	r.trees[goal], _ = r.grow(r.trunk[goal : goal+1])
+	r.trees[goal], _ = r.dijkstra(r.trunk[goal : goal+1])
 }
 
-// grow is Dijkstra's algorithm from roots in the trunk. It also returns the
+// dijkstra finds the shortest paths to roots in the trunk. It also returns the
 // nearest root, by index in the trunk.
-func (r *routes) grow(roots []Node) (tree []branch, nearest []Node) {
+func (r *routes) dijkstra(roots []Node) (tree []branch, nearest []Node) {
 	tree, nearest = make([]branch, len(r.trunk)), slices.Repeat([]Node{None}, len(r.trunk))
 	var queue frontier
 	for _, root := range roots {

@@ -161,7 +161,7 @@ func New(tb testing.TB, g *topology.Graph, trace *traces.Trace, capacity int64, 
 func Run(tb testing.TB, n *network.Network) *network.Network {
 	tb.Helper()
 	for _, b := range n.Trace.Batches() {
-		if err := n.Run(&b, 0, b.Len(), nil); err != nil {
+		if err := n.Run(&b, 0, b.Len(), nil, b.Lifetime); err != nil {
 			tb.Fatal(err)
 		}
 	}
@@ -176,7 +176,7 @@ func Sources(tb testing.TB, n *network.Network) string {
 	b := &n.Trace.Batches()[0]
 	for row := range b.Len() {
 		before, source := n.ServedBy(), "blocked"
-		if err := n.Run(b, row, row+1, nil); err != nil {
+		if err := n.Run(b, row, row+1, nil, nil); err != nil {
 			tb.Fatal(err)
 		}
 		for name, count := range n.ServedBy() {

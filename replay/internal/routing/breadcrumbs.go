@@ -37,8 +37,8 @@ func readTrails(args *spec.Args) *trails {
 }
 
 func breadcrumbs(args *spec.Args) network.Design {
-	newSeeker := readSeeker(args, readTrails(args))
-	return design(func(n *network.Network) network.Scheme { return newSeeker(n) })
+	newSearch := readSearch(args, readTrails(args))
+	return design(func(n *network.Network) network.Scheme { return newSearch(n) })
 }
 
 // guide returns the step down the trail from a router, if its crumb is fresh

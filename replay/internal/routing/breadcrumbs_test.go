@@ -37,7 +37,7 @@ func crumbsOf(g *topology.Graph, t *trails) string {
 func TestFigure1ContentLaysATrail(t *testing.T) {
 	g := figure1()
 	_, scheme := play(t, g, "breadcrumbs", 1, "u1:F1@7", "origin")
-	laid := scheme.(*seeker).trails
+	laid := scheme.(*search).trails
 	if got, want := crumbsOf(g, laid), "null>A>B A>B>C B>C>null"; got != want {
 		t.Errorf("crumbs %s, want %s", got, want)
 	}
@@ -49,7 +49,7 @@ func TestFigure1ContentLaysATrail(t *testing.T) {
 func TestFigure1QueryIsDiverted(t *testing.T) {
 	g := figure1()
 	n, scheme := play(t, g, "breadcrumbs", 1, "u1:F1 u2:F1", "origin C")
-	if got, want := crumbsOf(g, scheme.(*seeker).trails), "null>A>B C>B>D null>C>B B>D>null"; got != want {
+	if got, want := crumbsOf(g, scheme.(*search).trails), "null>A>B C>B>D null>C>B B>D>null"; got != want {
 		t.Errorf("crumbs %s, want %s", got, want)
 	}
 	networktest.Expect(t, n, map[string]float64{"mean_hops": 3.5, "routing_delay_ms": 0})
@@ -64,14 +64,14 @@ func TestFigure1DeadEndIsInvalidated(t *testing.T) {
 
 	// Stop u2's query before the content lays a new trail.
 	n, scheme := start(t, g, "breadcrumbs", 1, networktest.Script(script))
-	s, b := scheme.(*seeker), &n.Trace.Batches()[0]
-	if err := n.Run(b, 0, 2, nil); err != nil {
+	s, b := scheme.(*search), &n.Trace.Batches()[0]
+	if err := n.Run(b, 0, 2, nil, nil); err != nil {
 		t.Fatal(err)
 	}
 	var r network.Request
 	n.Load(&r, b, 2, 2)
 	s.walk = s.walk.From(r.Local)
-	s.seek(r.Origin, &r)
+	s.walkToward(r.Origin, &r)
 	var walked string
 	for _, step := range s.walk {
 		walked += g.Nodes[step.Node].Name + " "

@@ -37,6 +37,9 @@ func alone(parse clusterParser) network.Parser {
 	return func(args *spec.Args) network.Design {
 		build := parse(args)
 		return design(func(n *network.Network) network.Scheme {
+			if !slices.ContainsFunc(n.Clusters(), func(servers []network.Node) bool { return len(servers) > 1 }) {
+				n.Warn("No cluster of the topology has two servers, so under %s each caches for itself alone.", args.Name())
+			}
 			return build(n, func(_ network.Node, r *network.Request) network.Node { return r.Origin })
 		})
 	}

@@ -153,7 +153,7 @@ func TestQueriesBetweenClusters(t *testing.T) {
 			b := &n.Trace.Batches()[0]
 			for row := range 2 {
 				n.StartMeasuring()
-				if err := n.Run(b, row, row+1, nil); err != nil {
+				if err := n.Run(b, row, row+1, nil, nil); err != nil {
 					t.Fatal(err)
 				}
 			}

@@ -65,7 +65,7 @@ type staleDigest struct {
 }
 
 func newStaleDigest(n *network.Network, beyond fetcher, period time.Duration) *staleDigest {
-	s := &staleDigest{published: network.NewHolders(n.Trace.Objects()), changes: make([]map[int32]bool, len(n.Graph.Nodes))}
+	s := &staleDigest{published: network.NewHolders(n.IDs()), changes: make([]map[int32]bool, len(n.Graph.Nodes))}
 	for _, server := range n.Servers() {
 		s.changes[server] = map[int32]bool{}
 	}

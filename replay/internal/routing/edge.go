@@ -10,7 +10,12 @@ import (
 type uncached struct{ net *network.Network }
 
 func noCaching(*spec.Args) network.Design {
-	return design(func(n *network.Network) network.Scheme { return uncached{n} })
+	return design(func(n *network.Network) network.Scheme {
+		if n.Policy.String() != "lru" {
+			n.Warn("The scheme none stores nothing, so it ignores the policy.")
+		}
+		return uncached{n}
+	})
 }
 
 func (s uncached) Serve(r *network.Request) { s.net.DeliverVia(r.Client, r.Origin, r.Bytes) }

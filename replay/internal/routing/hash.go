@@ -23,9 +23,18 @@ type designator func(object uint64) network.Node
 // their names.
 type hashMethod func(servers []network.Node, names []uint64) designator
 
+var hashMethods = map[string]hashMethod{"consistent": ring, "carp": highestScore, "modulo": modulo}
+
+func nameHashes(n *network.Network, servers []network.Node) []uint64 {
+	names := make([]uint64, len(servers))
+	for i, server := range servers {
+		names[i] = network.Hash(n.Graph.Nodes[server].Name)
+	}
+	return names
+}
+
 func readHashMethod(args *spec.Args) hashMethod {
-	methods := map[string]hashMethod{"consistent": ring, "carp": highestScore, "modulo": modulo}
-	return methods[args.Choice("method", "consistent", "carp", "modulo")]
+	return hashMethods[args.Choice("method", "consistent", "carp", "modulo")]
 }
 
 func modulo(servers []network.Node, _ []uint64) designator {
@@ -97,21 +106,18 @@ func newHashing(n *network.Network, beyond fetcher, method hashMethod, o network
 	o.Searched = true
 	s := &hashing{net: n, caches: n.NewCaches(o), beyond: beyond}
 	for _, servers := range n.Clusters() {
-		names := make([]uint64, len(servers))
-		for i, server := range servers {
-			names[i] = network.Hash(n.Graph.Nodes[server].Name)
-		}
-		s.designators = append(s.designators, method(servers, names))
+		s.designators = append(s.designators, method(servers, nameHashes(n, servers)))
 	}
 	return s
 }
 
+// designate takes one of the trace's objects, so that all its chunks have one server.
 func (s *hashing) designate(member network.Node, object int32) network.Node {
 	return s.designators[s.net.ClusterOf(member)](s.net.ObjectHash(object))
 }
 
 func (s *hashing) Streamer(r *network.Request) network.Node {
-	s.designated = s.designate(r.Local, r.Object)
+	s.designated = s.designate(r.Local, r.Whole)
 	return s.designated
 }
 
@@ -131,7 +137,7 @@ func (s *hashing) fetch(r *network.Request) network.Node {
 }
 
 func (s *hashing) find(asker network.Node, r *network.Request) (network.Node, time.Duration) {
-	holder := s.designate(asker, r.Object)
+	holder := s.designate(asker, r.Whole)
 	if holder == asker {
 		return network.None, 0
 	}

@@ -38,6 +38,9 @@ func hierarchical(args *spec.Args) network.Design {
 	build := inside.parse(args)
 	settings := overlay{ttl: args.Int("ttl", 0, 1000), timeout: args.Duration("timeout"), parallel: args.Bool("parallel")}
 	return design(func(n *network.Network) network.Scheme {
+		if len(n.Clusters()) == 1 {
+			n.Warn("The topology has one cluster, so hierarchical is the same as %s.", name)
+		}
 		o := settings
 		o.net, o.neighbours, o.visits = n, linkClusters(n), make([]visit, len(n.Clusters()))
 		o.delays = make([][]time.Duration, len(n.Clusters()))

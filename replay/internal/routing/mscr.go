@@ -46,16 +46,16 @@ func mscr(withCrumbs bool) network.Parser {
 		if withCrumbs {
 			crumbs = readTrails(args)
 		}
-		newSeeker := readSeeker(args, crumbs)
+		newSearch := readSearch(args, crumbs)
 		return network.Design{Build: func(n *network.Network) (network.Scheme, error) {
-			return newMapping(newSeeker(n), settings)
+			return newMapping(newSearch(n), settings)
 		}}
 	}
 }
 
-// mapping is the mapping server, with the seeker that acts on its answers.
+// mapping is the mapping server, with the search that acts on its answers.
 type mapping struct {
-	*seeker
+	*search
 	mappingSettings
 	addresses
 
@@ -77,15 +77,15 @@ type rankedLocation struct {
 	distance int
 }
 
-func newMapping(s *seeker, settings mappingSettings) (*mapping, error) {
+func newMapping(s *search, settings mappingSettings) (*mapping, error) {
 	policy, err := cache.Parse(settings.replace)
 	if err != nil {
 		return nil, err
 	}
-	m := &mapping{seeker: s, mappingSettings: settings, addresses: newAddresses(s.net)}
-	m.entryOf, m.lists = make([]int32, s.net.Trace.Objects()), make([][]location, 1)
+	m := &mapping{search: s, mappingSettings: settings, addresses: newAddresses(s.net)}
+	m.entryOf, m.lists = make([]int32, s.net.IDs()), make([][]location, 1)
 	m.known = policy.New(cache.Config{
-		Capacity: int64(settings.entries), Objects: s.net.Trace.Objects(), Sparse: true,
+		Capacity: int64(settings.entries), Objects: s.net.IDs(), Sparse: true,
 		OnEvict: func(object int32) { m.spare, m.entryOf[object] = m.entryOf[object], 0 },
 	})
 	return m, nil

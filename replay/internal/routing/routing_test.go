@@ -103,7 +103,7 @@ func TestUnlimitedCachesKeepCopies(t *testing.T) {
 	for _, scheme := range []string{"probcache:window=1", "semi-hash", "hierarchical"} {
 		config := network.Config{
 			Graph: networktest.Load(t, "cluster:servers=2"), Trace: networktest.Trace(t, script),
-			Policy: policy, Capacity: network.OwnCapacities,
+			Policy: policy,
 		}
 		n, err := network.New(t.Context(), config, parseScheme(t, scheme))
 		if err != nil {

@@ -1,12 +1,13 @@
 // Package routing holds the schemes that decide where a request looks for an
 // object and where copies are left: on the path, in a cluster, between
-// clusters, and by Breadcrumbs and MSCR.
+// clusters, by hash routing, and by Breadcrumbs and MSCR.
 package routing
 
 import (
 	"slices"
 
 	"github.com/wlab/wlab/catalog"
+	"github.com/wlab/wlab/internal/spec"
 	"github.com/wlab/wlab/replay/internal/network"
 )
 
@@ -27,13 +28,23 @@ var Rows = []network.Row{
 	measuring(semiHashMeasures, row("semi-hash", "As hash, but each server keeps a share for what is popular with its own clients", alone(semiHashScheme), semiHashParams)),
 	measuring(slices.Concat(semiHashMeasures, digestMeasures),
 		row("hierarchical", "A cluster scheme inside, and content queries between the clusters' representatives", hierarchical, hierarchicalParams)),
-	row("breadcrumbs", "Routers remember which way content went, and send requests after it", breadcrumbs, slices.Concat(crumbParams, seekerParams), "bc"),
-	row("mscr", "A mapping server names a nearby user who recently asked for the object", mscr(false), slices.Concat(mappingParams, seekerParams)),
-	row("mscr-bc", "mscr with breadcrumbs on every router", mscr(true), slices.Concat(mappingParams, crumbParams, seekerParams)),
+	row("hr-symmetric", "Hash routing: each object has one cache in the network, and content returns through it", hashRouted(symmetric), hashRoutingParams),
+	row("hr-asymmetric", "Hash routing; content takes the shortest path, and is stored only if its cache is on it", hashRouted(asymmetric), hashRoutingParams),
+	row("hr-multicast", "Hash routing; content takes the shortest path, and a second copy goes to its cache", hashRouted(multicast), hashRoutingParams),
+	row("hr-hybrid-am", "hr-multicast where the second copy has few hops to go, else hr-asymmetric", hashRouted(hybridAM), stretchParams),
+	row("hr-hybrid-sm", "hr-symmetric or hr-multicast, whichever crosses fewer links", hashRouted(hybridSM), hashRoutingParams),
+	row("breadcrumbs", "Routers remember which way content went, and send requests after it", breadcrumbs, slices.Concat(crumbParams, searchParams), "bc"),
+	row("mscr", "A mapping server names a nearby user who recently asked for the object", mscr(false), slices.Concat(mappingParams, searchParams)),
+	row("mscr-bc", "mscr with breadcrumbs on every router", mscr(true), slices.Concat(mappingParams, crumbParams, searchParams)),
 }
 
 func row(name, summary string, parser network.Parser, params []catalog.Param, aliases ...string) network.Row {
-	return network.Row{Entry: catalog.Entry{Name: name, Aliases: aliases, Summary: summary, Params: params}, Value: parser}
+	caching := func(args *spec.Args) network.Design {
+		design := parser(args)
+		design.Caching = true
+		return design
+	}
+	return network.Row{Entry: catalog.Entry{Name: name, Aliases: aliases, Summary: summary, Params: params}, Value: caching}
 }
 
 func measuring(measures []catalog.Measure, row network.Row) network.Row {

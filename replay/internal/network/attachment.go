@@ -1,7 +1,6 @@
 package network
 
 import (
-	"cmp"
 	"slices"
 	"sort"
 
@@ -14,7 +13,7 @@ type attachment struct {
 	named, hashed []Node   // by the trace's client; None where the rule does not apply
 	sites         [][]Node // by the trace's site: the client nodes that it stands for
 	nodes         []Node
-	reach         []float64 // the summed weights of nodes
+	cumulative    []float64 // the summed weights of nodes
 	seed          uint64
 }
 
@@ -23,7 +22,7 @@ func newAttachment(n *Network) attachment {
 	byName, total := map[string]Node{}, 0.0
 	for _, client := range n.clients {
 		total += n.Graph.Nodes[client].Weight
-		a.reach = append(a.reach, total)
+		a.cumulative = append(a.cumulative, total)
 		byName[n.Graph.Nodes[client].Name] = client
 	}
 	if n.Trace.Columns().Has(traces.Client) {
@@ -40,6 +39,8 @@ func newAttachment(n *Network) attachment {
 	}
 	if n.Trace.Columns().Has(traces.Site) {
 		a.sites = placeSites(n, n.Trace.Names(traces.Site))
+	} else if n.Sites != nil {
+		n.Warn("The trace has no sites, so the sites file has no effect.")
 	}
 	return a
 }
@@ -71,61 +72,11 @@ func (a *attachment) clientOf(b *traces.Batch, row int, position int64) Node {
 // pick turns a hash into a client node, in proportion to the nodes' weights.
 func (a *attachment) pick(hash uint64) Node {
 	share := float64(hash>>11) / (1 << 53)
-	point := share * a.reach[len(a.reach)-1]
-	if even := int(share * float64(len(a.nodes))); point <= a.reach[even] && (even == 0 || point > a.reach[even-1]) {
+	point := share * a.cumulative[len(a.cumulative)-1]
+	if even := int(share * float64(len(a.nodes))); point <= a.cumulative[even] && (even == 0 || point > a.cumulative[even-1]) {
 		return a.nodes[even] // Equal weights need no search.
 	}
-	return a.nodes[sort.SearchFloat64s(a.reach, point)]
-}
-
-// placeSites gives a site the clients of the node that bears its name. The
-// other sites are dealt, in order of name, to the servers that have clients,
-// first to those that no site has named.
-func placeSites(n *Network, names traces.Names) [][]Node {
-	clientsAt := make([][]Node, len(n.Graph.Nodes))
-	for _, client := range n.clients {
-		clientsAt[client] = []Node{client}
-		clientsAt[n.local[client]] = append(clientsAt[n.local[client]], client)
-	}
-	byName := nodesByName(n, clientsAt)
-	sites, claimed := make([][]Node, names.Len()), map[Node]bool{}
-	var unplaced []int32
-	for id := range int32(len(sites)) {
-		if node, known := byName[names.At(id)]; known {
-			sites[id], claimed[n.local[node]] = clientsAt[node], true
-		} else if names.At(id) != "" {
-			unplaced = append(unplaced, id)
-		}
-	}
-	var servers []Node
-	for _, wanted := range []bool{false, true} {
-		for _, server := range n.servers {
-			if len(clientsAt[server]) > 0 && claimed[server] == wanted {
-				servers = append(servers, server)
-			}
-		}
-	}
-	slices.SortFunc(unplaced, func(a, b int32) int { return cmp.Compare(names.At(a), names.At(b)) })
-	for i, id := range unplaced {
-		sites[id] = clientsAt[servers[i%len(servers)]]
-	}
-	return sites
-}
-
-// nodesByName indexes the nodes that have clients by name and by label.
-func nodesByName(n *Network, clientsAt [][]Node) map[string]Node {
-	byName := map[string]Node{}
-	for i, node := range slices.Backward(n.Graph.Nodes) {
-		if len(clientsAt[i]) > 0 && node.Label != "" {
-			byName[node.Label] = Node(i)
-		}
-	}
-	for i, node := range n.Graph.Nodes {
-		if len(clientsAt[i]) > 0 {
-			byName[node.Name] = Node(i)
-		}
-	}
-	return byName
+	return a.nodes[sort.SearchFloat64s(a.cumulative, point)]
 }
 
 // Hash is FNV-1a, mixed. Results depend on it, so it must never change.

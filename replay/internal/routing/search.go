@@ -6,14 +6,14 @@ import (
 	"github.com/wlab/wlab/replay/internal/network"
 )
 
-var seekerParams = []catalog.Param{
+var searchParams = []catalog.Param{
 	param("copies", "local", "who keeps a copy: local (the requester's server) or all (every cache on the way back)"),
 	param("on-path", "true", "whether a query also asks the caches that it merely passes"),
 }
 
-// seeker walks a query hop by hop, following crumbs if there are any. It is the
+// search walks a query hop by hop, following crumbs if there are any. It is the
 // whole of the breadcrumbs scheme, and the user's side of MSCR.
-type seeker struct {
+type search struct {
 	net                      *network.Network
 	caches                   *network.Caches
 	trails                   *trails // nil without breadcrumbs
@@ -23,10 +23,10 @@ type seeker struct {
 	way  network.Path // where it is heading, and then the content's path
 }
 
-func readSeeker(args *spec.Args, settings *trails) func(n *network.Network) *seeker {
+func readSearch(args *spec.Args, settings *trails) func(n *network.Network) *search {
 	copiesOnPath, asksOnPath := args.Choice("copies", "local", "all") == "all", args.Bool("on-path")
-	return func(n *network.Network) *seeker {
-		s := &seeker{net: n, caches: n.NewCaches(network.CacheOptions{Searched: true}), copiesOnPath: copiesOnPath, asksOnPath: asksOnPath}
+	return func(n *network.Network) *search {
+		s := &search{net: n, caches: n.NewCaches(network.CacheOptions{Searched: true}), copiesOnPath: copiesOnPath, asksOnPath: asksOnPath}
 		if settings != nil {
 			own := *settings
 			own.tables = make([]crumbTable, len(n.Graph.Nodes))
@@ -36,33 +36,33 @@ func readSeeker(args *spec.Args, settings *trails) func(n *network.Network) *see
 	}
 }
 
-func (s *seeker) Serve(r *network.Request) { s.serveFrom(nil, r) }
+func (s *search) Serve(r *network.Request) { s.serveFrom(nil, r) }
 
 // serveFrom asks the local server, each of the targets, and then the origin.
 // After a miss at a target the user hears of it and starts again.
-func (s *seeker) serveFrom(targets []network.Node, r *network.Request) {
+func (s *search) serveFrom(targets []network.Node, r *network.Request) {
 	s.walk = s.net.Extend(s.walk.From(r.Client), r.Local)
 	found := s.caches.Get(r.Local, r)
 	for _, target := range targets {
 		if found || target == r.Local {
 			continue
 		}
-		if found = s.seek(target, r); !found {
+		if found = s.walkToward(target, r); !found {
 			s.net.CountQuery()
 			s.walk = s.net.Extend(s.net.Extend(s.walk, r.Client), r.Local)
 		}
 	}
 	if !found {
-		s.seek(r.Origin, r)
+		s.walkToward(r.Origin, r)
 	}
 	s.deliver(s.walk.End(), r)
 }
 
-// seek walks from the local server toward a target, and reports whether the
+// walkToward walks from the local server toward a target, and reports whether the
 // walk ends at a node that has the object.
-func (s *seeker) seek(target network.Node, r *network.Request) bool {
+func (s *search) walkToward(target network.Node, r *network.Request) bool {
 	s.way = s.net.Extend(s.way.From(r.Local), target)
-	condemned := network.None // the next router up a trail that proved dead
+	deadTrail := network.None // the next router up a trail that proved dead
 	for i, step := range s.way {
 		from := r.Client
 		if i > 0 {
@@ -74,13 +74,13 @@ func (s *seeker) seek(target network.Node, r *network.Request) bool {
 		if s.trails == nil {
 			continue
 		}
-		if step.Node == condemned && s.trails.pointsTo(step.Node, from, r.Object) {
-			condemned = s.trails.invalidate(step.Node, r.Object)
+		if step.Node == deadTrail && s.trails.pointsTo(step.Node, from, r.Object) {
+			deadTrail = s.trails.invalidate(step.Node, r.Object)
 		} else if first, guided := s.trails.guide(step.Node, from, r); guided {
 			if s.followTrail(first, r) {
 				return true
 			}
-			condemned = s.trails.invalidate(step.Node, r.Object)
+			deadTrail = s.trails.invalidate(step.Node, r.Object)
 		}
 	}
 	return false
@@ -88,7 +88,7 @@ func (s *seeker) seek(target network.Node, r *network.Request) bool {
 
 // followTrail reports whether a trail leads to the object. From a dead end or a
 // break the query returns to where it turned off, deleting the crumbs.
-func (s *seeker) followTrail(step network.Step, r *network.Request) bool {
+func (s *search) followTrail(step network.Step, r *network.Request) bool {
 	fork := len(s.walk) - 1
 	for guided := true; guided; {
 		from := s.walk.End()
@@ -107,7 +107,7 @@ func (s *seeker) followTrail(step network.Step, r *network.Request) bool {
 }
 
 // deliver brings the content back by the shortest way through the local server.
-func (s *seeker) deliver(source network.Node, r *network.Request) {
+func (s *search) deliver(source network.Node, r *network.Request) {
 	s.way = s.net.Extend(s.way.From(r.Client), r.Local)
 	local := len(s.way) - 1
 	s.way = s.net.Extend(s.way, source)
