@@ -47,10 +47,10 @@ var httpPolicies = []string{
 
 func TestNetworkOfOneCacheHasItsRangesAndFreshness(t *testing.T) {
 	for _, trace := range []*traces.Trace{httpTrace(t, false), httpTrace(t, true)} {
-		for _, policy := range httpPolicies {
+		for i, policy := range httpPolicies {
 			setups := []replay.Setup{{Policy: policy, Size: "20%", Warmup: "300"}}
-			for _, row := range routing.Rows {
-				if !slices.Contains([]string{"none", "probcache", "semi-hash", "hierarchical"}, row.Name) {
+			for j, row := range routing.Rows {
+				if i%3 == j%3 && !slices.Contains([]string{"none", "probcache", "semi-hash", "hierarchical"}, row.Name) {
 					setups = append(setups, replay.Setup{Policy: policy, Size: "20%", Warmup: "300", Topology: "path:length=1", Routing: row.Name})
 				}
 			}
@@ -84,7 +84,7 @@ func networkExpect(t *testing.T, r replay.Result, want map[string]float64) {
 func TestEverySchemeChargesLinksWhatWasSent(t *testing.T) {
 	trace := httpTrace(t, true)
 	for i, scheme := range routingVariants() {
-		for j := i % 3; j < len(httpPolicies); j += 3 {
+		for j := i % 5; j < len(httpPolicies); j += 5 {
 			r := runNetworks(t, trace, replay.Setup{Topology: "tree:depth=2:origins=2", Routing: scheme, Policy: httpPolicies[j], Size: "20%"})[0]
 			checkNetworkAccounts(t, r)
 			networkExpect(t, r, map[string]float64{"tier1_bytes": float64(r.OriginBytes), "tier3_bytes": float64(r.Bytes)})

@@ -30,6 +30,7 @@ func (c *Caches) isFresh(p *proxy, object int32) bool {
 // finds a source to renew it from.
 func (c *Caches) lookUp(node Node, p *proxy, r *Request) bool {
 	e := c.network.exchange
+	p.Expire(r.Time)
 	if _, cacheable := p.policy.Expiry(r.Time, r.Lifetime); !cacheable {
 		e.visit(node).outcome |= cache.Uncacheable
 		return false

@@ -1,17 +1,17 @@
 package network
 
 import (
-	"container/heap"
 	"math"
 	"slices"
 
+	"github.com/wlab/wlab/internal/minheap"
 	"github.com/wlab/wlab/replay/topology"
 )
 
 // slots are the streams in progress at one server.
 type slots struct {
 	limit int
-	ends  endTimes
+	ends  minheap.Heap[int64]
 }
 
 func newSlots(g *topology.Graph) []slots {
@@ -27,7 +27,7 @@ func newSlots(g *topology.Graph) []slots {
 
 // hasRoom reports whether a stream can start; one that ends now is over.
 func (s *slots) hasRoom(now int64) bool {
-	return s.limit == 0 || len(s.ends) < s.limit || s.ends[0] <= now
+	return s.limit == 0 || len(s.ends) < s.limit || s.ends[0].Key <= now
 }
 
 // hold takes a slot for the request's duration or, if that is unknown, for its
@@ -41,24 +41,9 @@ func (s *slots) hold(r *Request, responseMs float64) {
 	if length <= 0 {
 		length = int64(min(responseMs*1000, forever))
 	}
-	if end := min(r.Time, forever) + length; len(s.ends) > 0 && s.ends[0] <= r.Time {
-		s.ends[0] = end
-		heap.Fix(&s.ends, 0)
+	if end := min(r.Time, forever) + length; len(s.ends) > 0 && s.ends[0].Key <= r.Time {
+		s.ends.Replace(end, 0)
 	} else {
-		heap.Push(&s.ends, end)
+		s.ends.Push(end, 0)
 	}
-}
-
-// endTimes is a min-heap.
-type endTimes []int64
-
-func (h endTimes) Len() int           { return len(h) }
-func (h endTimes) Less(i, j int) bool { return h[i] < h[j] }
-func (h endTimes) Swap(i, j int)      { h[i], h[j] = h[j], h[i] }
-func (h *endTimes) Push(x any)        { *h = append(*h, x.(int64)) }
-
-func (h *endTimes) Pop() any {
-	last := (*h)[len(*h)-1]
-	*h = (*h)[:len(*h)-1]
-	return last
 }
