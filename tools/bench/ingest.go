@@ -9,7 +9,6 @@ import (
 	"io"
 	"math/rand/v2"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"time"
 
@@ -110,22 +109,13 @@ func ingestCore(ctx context.Context, b *bench) error {
 	if err != nil {
 		return err
 	}
-	mawk, _ := exec.LookPath("mawk") // Without it, its row stays empty.
-	timings, err := b.compare(ctx, b.ingestCommand(log), append(b.ingestCommand(log), "--jobs", "1"), command{mawk, "{c[$7]++}", log})
-	if err != nil {
-		return err
-	}
 	// GoAccess takes so long that one run is enough.
 	slow, err := b.measure(ctx, command{goaccess.path, log, "--log-format=COMBINED", "--no-global-config", "--no-progress", "-o", b.path("goaccess.json")})
 	if err != nil {
 		return err
 	}
-	b.table(fmt.Sprintf("The blog's combined log, repeated to %s lines.", units.Count(count)), "program", "time", "CPU time", "rate", "wlab's speed-up")
-	for i, t := range append(timings, slow) {
-		name := []string{"wlab ingest, to Arrow", "the same with --jobs 1", "`mawk '{c[$7]++}'`", "GoAccess"}[i]
-		b.row(name, seconds(t.wall), seconds(t.cpu), perSecond(count, t), speedUp(t, timings[0]))
-	}
-	return checkRequests(timings[0], count)
+	caption := fmt.Sprintf("The blog's combined log, repeated to %s lines.", units.Count(count))
+	return b.ingestBesideMawk(ctx, caption, log, count, namedTiming{"GoAccess", slow})
 }
 
 func ingestScale(ctx context.Context, b *bench) error {
