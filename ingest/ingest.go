@@ -58,16 +58,39 @@ func read(ctx context.Context, o Options, walk func(*reader) error) (*traces.Tra
 	if err != nil {
 		return nil, Summary{}, err
 	}
-	r := newReader(ctx, &o, settings)
+	ofRequests, ofTitles := o.aroundSessions()
+	r := newReader(ctx, &ofRequests, settings)
 	defer r.close()
 	var t *traces.Trace
 	if err = walk(r); err == nil {
 		t, err = r.finish()
 	}
+	if err == nil && o.Sessions {
+		t, err = r.sessionsOf(t, &ofTitles)
+	}
 	if err != nil && ctx.Err() != nil {
 		err = ctx.Err()
 	}
 	return t, r.ledger.summary(), err
+}
+
+// sessionsOf takes over t, and shapes its viewings as the options say.
+func (r *reader) sessionsOf(t *traces.Trace, o *Options) (*traces.Trace, error) {
+	viewings, err := toSessions(r.ctx, t, r.options, &r.ledger)
+	if viewings != t {
+		_ = t.Close()
+		r.ledger.guessed = nil
+	}
+	if err != nil || !o.shapes() {
+		return viewings, err
+	}
+	shaping := newReader(r.ctx, o, r.settings)
+	defer shaping.close()
+	shaping.mapped = viewings
+	if err := shaping.releaseMapped(); err != nil {
+		return nil, err
+	}
+	return shaping.finish()
 }
 
 const standardInput = "-"

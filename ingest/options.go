@@ -160,6 +160,16 @@ func choose[T any](of option.Name, name string, choices map[string]T) (T, error)
 	return value, nil
 }
 
+// aroundSessions parts the options into those for the requests, and those that must
+// wait until the requests have been joined into viewings.
+func (o Options) aroundSessions() (ofRequests, ofTitles Options) {
+	if o.Sessions {
+		ofTitles = Options{StripQuery: o.StripQuery, DropQuery: o.DropQuery, Sample: o.Sample, Anonymize: o.Anonymize}
+		o.StripQuery, o.DropQuery, o.Sample, o.Anonymize = false, "", 0, false
+	}
+	return o, ofTitles
+}
+
 // keyRewriter needs options that have been checked.
 func (o *Options) keyRewriter() keyRewriter {
 	names, _ := query.ParseNames(o.DropQuery)

@@ -55,7 +55,9 @@ func runIngest(ctx context.Context, app *app, in *inputFlags, inputs []string, o
 		return err
 	}
 	defer t.Close()
-	in.warnOfGuessedSizes(app, t)
+	if guessed := summary.GuessedIn(t); guessed.Objects > 0 {
+		app.warnf("%s", guessed)
+	}
 	if err := t.Save(ctx, output); err != nil {
 		return err
 	}

@@ -2,13 +2,11 @@ package main
 
 import (
 	"context"
-	"fmt"
 	_ "time/tzdata" // --timezone must work where the system has no zone files.
 
 	"github.com/spf13/pflag"
 
 	"github.com/wlab/wlab/ingest"
-	"github.com/wlab/wlab/internal/units"
 	"github.com/wlab/wlab/traces"
 )
 
@@ -97,12 +95,6 @@ func (in *inputFlags) read(ctx context.Context, app *app, paths []string) (*trac
 	return t, summary, err
 }
 
-func (in *inputFlags) warnOfGuessedSizes(app *app, t *traces.Trace) {
-	if guessed := in.summary.GuessedIn(t); guessed.Objects > 0 {
-		app.warnf("%s", guessed)
-	}
-}
-
 // readAnalysed is read, followed by analysed. Only the result needs closing.
 func (in *inputFlags) readAnalysed(ctx context.Context, app *app, paths []string) (*traces.Trace, error) {
 	t, _, err := in.read(ctx, app, paths)
@@ -133,42 +125,11 @@ func (in *inputFlags) analysed(ctx context.Context, app *app, t *traces.Trace) (
 	return part, err
 }
 
-// analysedPart returns the viewers' requests that are cacheable, or with --all every
-// one of theirs. That may be t itself.
+// analysedPart returns what is to be analysed of t, which may be t itself.
 func (in *inputFlags) analysedPart(ctx context.Context, app *app, t *traces.Trace) (*traces.Trace, error) {
-	var shields int64
-	for _, b := range t.Batches() {
-		for _, tier := range b.Tier {
-			shields += int64(tier)
-		}
+	part, notices, err := in.summary.Analysed(ctx, t, in.all)
+	for _, notice := range notices {
+		app.warnf("%s", notice)
 	}
-	if shields == t.Len() && shields > 0 {
-		return nil, fmt.Errorf("all %s were made by other caches, not by viewers; pass --tier shield to use them", units.Plural(shields, "request"))
-	}
-	part, err := t, error(nil)
-	if !in.all {
-		part, err = t.Cacheable(ctx)
-	} else if shields > 0 {
-		part, err = t.Filter(ctx, func(b *traces.Batch, row int) bool { return b.Tier[row] == traces.ViewerTier })
-	}
-	if err != nil {
-		return nil, err
-	}
-	const rule = "GET with status 200, 203, 206 or 304"
-	viewers := t.Len() - shields
-	switch {
-	case part == t:
-	case part.Len() == t.Len():
-		part, err = t, part.Close()
-	case part.Len() == 0:
-		_ = part.Close()
-		return nil, fmt.Errorf("none of the %s is cacheable (%s); pass --all to use them", units.Plural(viewers, "request"), rule)
-	case part.Len() < viewers:
-		app.warnf("left out %s of %s as not cacheable (not %s); --all keeps them", units.Count(viewers-part.Len()), units.Plural(viewers, "request"), rule)
-	}
-	if shields > 0 {
-		app.warnf("left out %s that a cache made of a shield or as a subrequest; --tier shield uses those instead", units.Plural(shields, "request"))
-	}
-	in.warnOfGuessedSizes(app, part)
 	return part, err
 }
