@@ -57,7 +57,7 @@ func (f *adaptSize) fade() {
 	for slot := range int32(len(f.requests)) {
 		if f.requests[slot] /= 2; f.requests[slot] < leastRequests && f.tracked.entries[slot].resident {
 			f.tracked.vacate(slot)
-			f.tracked.forget(slot)
+			f.tracked.freeSlot(slot)
 		}
 	}
 }
