@@ -27,19 +27,19 @@ const (
 	roundingSlack = 1 + 1e-6
 )
 
-func binOf(cost float64, gain int64) int {
-	return int(math.Float64bits(cost/float64(gain))>>binShift) - firstBin
+func binOf(r reuse) int {
+	return int(math.Float64bits(math.Abs(r.cost/float64(r.gain)))>>binShift) - firstBin
 }
 
 func lowestPrice(bin int) float64 { return math.Float64frombits(uint64(bin+firstBin) << binShift) }
 
-func (h *histogram) add(cost float64, gain int64) {
+func (h *histogram) add(r reuse) {
 	if *h == nil {
 		*h = make(histogram, bins)
 	}
-	b := &(*h)[binOf(cost, gain)]
-	b.cost += cost
-	b.gain += gain
+	b := &(*h)[binOf(r)]
+	b.cost += math.Copysign(r.cost, float64(r.gain))
+	b.gain += r.gain
 }
 
 func merge(parts []histogram) histogram {
@@ -59,7 +59,7 @@ type purchase struct {
 	lastBin        int
 	part, lastGain int64
 
-	passedBelow, passedInLast int64 // gains, so far in a second pass
+	passedBelow, passedInLast, delivered int64 // gains, so far in a second pass
 }
 
 // buy pays the last bin's lowest price for the part of it that it takes, so that
@@ -68,7 +68,7 @@ func (h histogram) buy(budget float64) purchase {
 	budget *= roundingSlack
 	var total int64
 	for i, b := range h {
-		if b.cost > budget {
+		if b.gain > 0 && b.cost > budget {
 			part := b.gain
 			if affordable := budget / lowestPrice(i); affordable < float64(part) {
 				part = int64(affordable)
@@ -81,18 +81,21 @@ func (h histogram) buy(budget float64) purchase {
 	return purchase{total: total, lastBin: len(h), lastGain: 1}
 }
 
-func (p *purchase) pass(cost float64, gain int64) {
-	switch bin := binOf(cost, gain); {
-	case bin < p.lastBin:
-		p.passedBelow += gain
-	case bin == p.lastBin:
-		p.passedInLast += gain
+// deliver returns the gain from some reuses, with the last bin's part spread evenly over that bin.
+func (p *purchase) deliver(reuses []reuse, capacity int64) int64 {
+	for _, r := range reuses {
+		if r.held > capacity || r.gain == 0 {
+			continue
+		}
+		if bin := binOf(r); bin < p.lastBin {
+			p.passedBelow += r.gain
+		} else if bin == p.lastBin {
+			p.passedInLast += r.gain
+		}
 	}
-}
-
-// delivered returns the gain up to here, with the last bin's part spread evenly over it.
-func (p *purchase) delivered() int64 {
-	high, low := bits.Mul64(uint64(p.part), uint64(p.passedInLast))
+	high, low := bits.Mul64(uint64(p.part), uint64(min(p.passedInLast, p.lastGain)))
 	share, _ := bits.Div64(high, low, uint64(p.lastGain))
-	return p.passedBelow + int64(share)
+	before := p.delivered
+	p.delivered = p.passedBelow + int64(share)
+	return p.delivered - before
 }

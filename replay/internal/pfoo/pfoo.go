@@ -12,8 +12,6 @@ import "slices"
 
 // Survey sorts the reuses of a trace by their price, for several capacities at once.
 type Survey struct {
-	Requests, Bytes int64 // after the warm-up
-
 	tracker    tracker
 	capacities []int64 // ascending
 	// A reuse is filed under the smallest capacity that holds its object.
@@ -21,29 +19,30 @@ type Survey struct {
 }
 
 // NewSurvey starts a survey of a trace whose first warmup requests are not counted.
-func NewSurvey(objects int, warmup int64, capacities []int64) *Survey {
+func NewSurvey(pieces int, warmup int64, lifetimes bool, capacities []int64) *Survey {
 	capacities = slices.Compact(slices.Sorted(slices.Values(capacities)))
 	return &Survey{
-		tracker: newTracker(objects, warmup), capacities: capacities,
+		tracker: newTracker(pieces, warmup, lifetimes), capacities: capacities,
 		hits: make([]histogram, len(capacities)), bytes: make([]histogram, len(capacities)),
 	}
 }
 
-// Add takes the trace's next requests. Without sizes, every size is 1.
-func (s *Survey) Add(objects []int32, sizes []int64) {
-	for row := int(min(max(s.tracker.warmup-s.tracker.now, 0), int64(len(objects)))); row < len(objects); row++ {
-		s.Requests++
-		s.Bytes += sizeAt(sizes, row)
-	}
-	for _, r := range s.tracker.reuses(objects, sizes) {
+// Add takes the trace's next requests.
+func (s *Survey) Add(touches []Touch) {
+	s.tracker.track(touches)
+	s.file(s.hits, s.tracker.hits)
+	s.file(s.bytes, s.tracker.bytes)
+}
+
+func (s *Survey) file(histograms []histogram, reuses []reuse) {
+	for _, r := range reuses {
 		smallest := 0
 		if r.held > s.capacities[0] {
-			if smallest, _ = slices.BinarySearch(s.capacities, r.held); smallest == len(s.capacities) {
-				continue
-			}
+			smallest, _ = slices.BinarySearch(s.capacities, r.held)
 		}
-		s.hits[smallest].add(r.cost, 1)
-		s.bytes[smallest].add(r.cost, r.sent)
+		if smallest < len(histograms) && r.gain != 0 {
+			histograms[smallest].add(r)
+		}
 	}
 }
 
@@ -59,7 +58,7 @@ func (b Bound) HitBytes() int64 { return b.bytes.total }
 // Bound returns the bound at one of the survey's capacities.
 func (s *Survey) Bound(capacity int64) Bound {
 	holding := slices.Index(s.capacities, capacity) + 1
-	budget := float64(capacity) * float64(s.Requests)
+	budget := float64(capacity) * float64(s.tracker.now-s.tracker.warmup)
 	return Bound{merge(s.hits[:holding]).buy(budget), merge(s.bytes[:holding]).buy(budget)}
 }
 
@@ -72,18 +71,13 @@ type Schedule struct {
 
 // Schedule ends the survey, and starts again at the trace's first request.
 func (s *Survey) Schedule(capacity int64) *Schedule {
+	bound := s.Bound(capacity)
 	s.tracker.rewind()
-	return &Schedule{s.Bound(capacity), capacity, s.tracker}
+	return &Schedule{bound, capacity, s.tracker}
 }
 
 // Serve takes the trace's next requests. Over the whole trace, its results add up to the bound.
-func (s *Schedule) Serve(objects []int32, sizes []int64) (hits, hitBytes int64) {
-	hits, hitBytes = s.bound.hits.delivered(), s.bound.bytes.delivered()
-	for _, r := range s.tracker.reuses(objects, sizes) {
-		if r.held <= s.capacity {
-			s.bound.hits.pass(r.cost, 1)
-			s.bound.bytes.pass(r.cost, r.sent)
-		}
-	}
-	return s.bound.hits.delivered() - hits, s.bound.bytes.delivered() - hitBytes
+func (s *Schedule) Serve(touches []Touch) (hits, hitBytes int64) {
+	s.tracker.track(touches)
+	return s.bound.hits.deliver(s.tracker.hits, s.capacity), s.bound.bytes.deliver(s.tracker.bytes, s.capacity)
 }

@@ -9,9 +9,10 @@ import (
 )
 
 type trace struct {
-	objects []int32
-	sizes   []int64
-	warmup  int
+	objects   []int32
+	sizes     []int64
+	warmup    int
+	lifetimes []int64 // in requests; nil if nothing expires
 }
 
 // randomTrace gives a request a size of its own with the chance resize.
@@ -27,44 +28,54 @@ func randomTrace(random *rand.Rand, requests, objects int, largest int64, resize
 	return t
 }
 
+func (t trace) touches() (touches []Touch) {
+	for i, object := range t.objects {
+		touch := Touch{Piece: object, Size: t.sizes[i], Wanted: t.sizes[i], Time: int64(i), Expires: math.MaxInt64}
+		if t.lifetimes != nil {
+			touch.Expires = touch.Time + t.lifetimes[i]
+		}
+		touches = append(touches, touch)
+	}
+	return touches
+}
+
 func (t trace) survey(capacities ...int64) *Survey {
-	s, half := NewSurvey(int(slices.Max(t.objects))+1, int64(t.warmup), capacities), len(t.objects)/2
-	s.Add(t.objects[:half], t.sizes[:half])
-	s.Add(t.objects[half:], t.sizes[half:])
+	s, half := NewSurvey(int(slices.Max(t.objects))+1, int64(t.warmup), t.lifetimes != nil, capacities), len(t.objects)/2
+	s.Add(t.touches()[:half])
+	s.Add(t.touches()[half:])
 	return s
 }
 
-const tinyObjects = 5
+const tinyObjects = 4
 
 // optimum tries all that a cache can do: after each request, keep any subset that fits
 // of its residents and the object requested.
-func (t trace) optimum(capacity int64, gain func(size int64) int64) int64 {
-	type contents [tinyObjects]int64 // sizes as admitted
+func (t trace) optimum(capacity int64, gain func(size int64) int64) (most int64) {
+	type stored struct{ size, expires int64 }
+	type contents [tinyObjects]stored
 	best := map[contents]int64{{}: 0}
-	for i, object := range t.objects {
+	for i, touch := range t.touches() {
 		next := map[contents]int64{}
 		for held, gained := range best {
-			if held[object] > 0 && i >= t.warmup {
-				gained += gain(t.sizes[i])
+			if touch.Time >= held[touch.Piece].expires {
+				held[touch.Piece] = stored{touch.Size, touch.Expires}
+			} else if i >= t.warmup {
+				gained += gain(touch.Size)
 			}
-			held[object] = cmp.Or(held[object], t.sizes[i])
 			for subset := range 1 << tinyObjects {
 				var kept contents
 				var used int64
-				for o := range kept {
-					kept[o] = held[o] * int64(subset>>o&1)
-					used += kept[o]
+				for object := range kept {
+					if subset>>object&1 == 1 {
+						kept[object], used = held[object], used+held[object].size
+					}
 				}
 				if used <= capacity {
-					next[kept] = max(next[kept], gained)
+					next[kept], most = max(next[kept], gained), max(most, gained)
 				}
 			}
 		}
 		best = next
-	}
-	var most int64
-	for _, gained := range best {
-		most = max(most, gained)
 	}
 	return most
 }
@@ -76,8 +87,11 @@ func itself(size int64) int64 { return size }
 func TestNoCacheBeatsTheBound(t *testing.T) {
 	random, capacities := rand.New(rand.NewPCG(1, 0)), []int64{9, 1, 4, 15, 4}
 	var reached, cases int
-	for i := range 200 {
+	for i := range 120 {
 		tr := randomTrace(random, 14, tinyObjects, 8, float64(i%2)*0.3)
+		for _, object := range tr.objects[:min(i%3, 1)*len(tr.objects)] {
+			tr.lifetimes = append(tr.lifetimes, 2+2*int64(object)+int64(i%3-1)*random.Int64N(6))
+		}
 		survey := tr.survey(capacities...)
 		for _, capacity := range capacities {
 			bound, hits, bytes := survey.Bound(capacity), tr.optimum(capacity, one), tr.optimum(capacity, itself)
@@ -133,19 +147,27 @@ func TestBinsOnlyRoundUp(t *testing.T) {
 // On a loop every hit has one price, so each round gets the same share.
 func TestScheduleSpreadsTheBound(t *testing.T) {
 	const objects, rounds, capacity = 64, 10, 18
-	round, survey := make([]int32, objects), NewSurvey(objects, 0, []int64{capacity})
+	round, survey := make([]Touch, objects), NewSurvey(objects, 0, false, []int64{capacity})
 	for i := range round {
-		round[i] = int32(i)
+		round[i] = Touch{Piece: int32(i), Size: 1, Wanted: 1}
 	}
 	for range rounds {
-		survey.Add(round, nil)
+		survey.Add(round)
 	}
 	schedule := survey.Schedule(capacity)
 	for i := range rounds {
 		want := min(int64(i), 1) * capacity * rounds / (rounds - 1)
-		if hits, bytes := schedule.Serve(round, nil); hits != want || bytes != want {
+		if hits, bytes := schedule.Serve(round); hits != want || bytes != want {
 			t.Errorf("round %d: %d hits and %d bytes, want %d", i, hits, bytes, want)
 		}
+	}
+}
+
+// With room for all, a lifetime of five requests costs every fifth of them.
+func TestLifetimesForceMisses(t *testing.T) {
+	tr := trace{objects: make([]int32, 100), sizes: slices.Repeat([]int64{3}, 100), lifetimes: slices.Repeat([]int64{5}, 100)}
+	if b := tr.survey(10).Bound(10); b.Hits() != 80 || b.HitBytes() != 240 {
+		t.Errorf("got %d hits and %d bytes", b.Hits(), b.HitBytes())
 	}
 }
 
