@@ -47,8 +47,3 @@ func oneIf(condition bool) int {
 	}
 	return 0
 }
-
-type (
-	agenda      = eventQueue
-	appointment = event
-)

@@ -9,9 +9,9 @@ import (
 	"github.com/wlab/wlab/traces"
 )
 
-func TestLineupEqualsASlice(t *testing.T) {
+func TestCountedTreeEqualsASlice(t *testing.T) {
 	random := newRandom(1, forObjects)
-	var l lineup
+	var l countedTree
 	var want []entry
 	for step := range int32(60_000) {
 		// It grows to three levels, empties, and grows again.

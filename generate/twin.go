@@ -18,7 +18,7 @@ import (
 //
 // Distances alone would let objects drift past the end of the trace. So each is
 // paced to die when its class does, and after a long gap it goes back by time
-// and not by distance. Objects join the lineup only once it reaches their birth.
+// and not by distance. Objects join the queue only once it reaches their birth.
 //
 // A round is one pass through all objects, as long as the original. A longer
 // twin is several rounds.
@@ -27,10 +27,10 @@ type twinSource struct {
 	times   interface{ fill(times []int64) }
 	random  *rand.Rand
 
-	lineup lineup
+	queue  countedTree
 	live   []liveObject
-	unused []int32 // places in live
-	births agenda  // of classes
+	unused []int32    // places in live
+	births eventQueue // of classes
 	nextID int32
 
 	deepMoves []move
@@ -110,10 +110,10 @@ func (s *twinSource) fill(b *traces.Batch) error {
 		s.times.fill(b.Time)
 	}
 	for row := range b.Object {
-		if s.warm--; s.warm <= 0 || s.lineup.length() == 0 {
+		if s.warm--; s.warm <= 0 || s.queue.length() == 0 {
 			s.prepare()
 		}
-		front := s.lineup.pop()
+		front := s.queue.pop()
 		o := &s.live[front.index]
 		class := &s.classes[o.class]
 		if b.Object[row] = o.id; b.Size != nil {
@@ -130,19 +130,19 @@ func (s *twinSource) fill(b *traces.Batch) error {
 	return nil
 }
 
-// prepare readies the front of the lineup for the next few requests.
+// prepare readies the front of the queue for the next few requests.
 func (s *twinSource) prepare() {
-	if s.waited >= leafLen || s.lineup.length() == 0 {
+	if s.waited >= leafLen || s.queue.length() == 0 {
 		s.finishMoves()
 	}
-	if s.lineup.length() == 0 {
+	if s.queue.length() == 0 {
 		if len(s.births) == 0 {
 			s.startRound()
 		}
 		s.admit()
 	}
 	// Loading the objects that are due soon lets their cache misses overlap.
-	upcoming := s.lineup.upcoming()
+	upcoming := s.queue.upcoming()
 	for _, e := range upcoming {
 		s.loaded += s.live[e.index].class
 	}
@@ -159,12 +159,12 @@ func (s *twinSource) startRound() {
 	for i := range s.classes {
 		if class := &s.classes[i]; class.objects > 0 {
 			class.restart(s.round)
-			s.births.add(appointment{class.nextBirth(s.random), int32(i)})
+			s.births.add(event{class.nextBirth(s.random), int32(i)})
 		}
 	}
 }
 
-// nextBirth returns a place that nothing in the lineup may pass.
+// nextBirth returns a place that nothing in the queue may pass.
 func (s *twinSource) nextBirth() float32 {
 	if len(s.births) == 0 {
 		return math.MaxFloat32
@@ -172,13 +172,13 @@ func (s *twinSource) nextBirth() float32 {
 	return float32(s.births[0].when)
 }
 
-// admit puts the next object to be born at the back of the lineup.
+// admit puts the next object to be born at the back of the queue.
 func (s *twinSource) admit() {
 	birth := s.births[0]
 	class := &s.classes[birth.who]
 	o := class.nextMember(birth.when, &s.nextID, s.random)
 	if class.born < class.objects {
-		s.births.replaceFirst(appointment{class.nextBirth(s.random), birth.who})
+		s.births.replaceFirst(event{class.nextBirth(s.random), birth.who})
 	} else {
 		s.births.removeFirst()
 	}
@@ -192,5 +192,5 @@ func (s *twinSource) admit() {
 		}
 		s.live = append(s.live, o)
 	}
-	s.lineup.insert(s.lineup.length(), entry{float32(birth.when), index}, math.MaxFloat32)
+	s.queue.insert(s.queue.length(), entry{float32(birth.when), index}, math.MaxFloat32)
 }

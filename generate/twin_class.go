@@ -19,7 +19,7 @@ type twinClass struct {
 	*model.ObjectClass
 	groups  []countGroup
 	objects int64
-	stages  []tape
+	stages  []distanceCycle
 	lasting bool
 	ids     []int32 // of a lasting class's members
 	seed    uint64
@@ -54,7 +54,7 @@ func newTwinClasses(locality *model.Locality, scale float64, seed uint64) ([]twi
 			groups = append(groups, &class.groups[j])
 		}
 		class.resizing = newResizing(class.ObjectClass, newRandom(seed, forSizes, i))
-		class.recordTapes(scale, gaps)
+		class.sampleDistances(scale, gaps)
 	}
 	length := max(int64(math.Round(gaps.requests*scale)), 1)
 	scaleGroups(groups, scale, length)
@@ -66,8 +66,8 @@ func newTwinClasses(locality *model.Locality, scale float64, seed uint64) ([]twi
 	return classes, length
 }
 
-// recordTapes also stretches each stage's gaps to the time that the stage took.
-func (c *twinClass) recordTapes(scale float64, gaps gapCurve) {
+// sampleDistances also stretches each stage's gaps to the time that the stage took.
+func (c *twinClass) sampleDistances(scale float64, gaps gapCurve) {
 	random := newRandom(c.seed, forMembers, c.index)
 	objects, _ := c.Totals()
 	for stage, distances := range c.Distances {
@@ -76,7 +76,7 @@ func (c *twinClass) recordTapes(scale float64, gaps gapCurve) {
 			each, spare, stages := g.requests/g.objects-1, g.requests%g.objects, len(c.Distances)
 			reuses += (g.objects-spare)*lifestage.Length(each, stage, stages) + spare*lifestage.Length(each+1, stage, stages)
 		}
-		t := newTape(distances, int64(float64(reuses)*scale), scale, gaps, random)
+		t := newDistanceCycle(distances, int64(float64(reuses)*scale), scale, gaps, random)
 		usual := t.total / float64(len(t.reuses)) * float64(reuses) / float64(objects)
 		const unnoticed = 1e-3 // spans are rounded
 		t.stretch(min(max((c.Spans[stage]+unnoticed)/(usual+unnoticed), 1/paceLimit), paceLimit))

@@ -14,7 +14,7 @@ type liveObject struct {
 	// The object has this many repeated requests, and follows members that have before.
 	reuses, before int64
 	leftInStage    int64
-	stage, at      int32 // on the stage's tape
+	stage, at      int32 // on the stage's cycle
 	// gapsLeft is what the remaining reuses would take unpaced. They should end
 	// at the place due, a life after the birth.
 	gapsLeft  float64
@@ -71,7 +71,7 @@ func (c *twinClass) rankAmongRecent(gaps float64, random *rand.Rand) float64 {
 	return (float64(below) + random.Float64()) / float64(known+1)
 }
 
-// stretchOf returns the part of a stage's tape that an object reads. It starts
+// stretchOf returns the part of a stage's cycle that an object reads. It starts
 // about where the members before it stopped.
 func (c *twinClass) stretchOf(o *liveObject, stage int) (at int32, length int64) {
 	length = lifestage.Length(o.reuses, stage, len(c.stages))

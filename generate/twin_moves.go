@@ -15,7 +15,7 @@ const (
 	deepDistance = 128 * leafLen
 )
 
-// schedule puts an object that was just requested back in the lineup.
+// schedule puts an object that was just requested back in the queue.
 func (s *twinSource) schedule(e entry, next reuse) {
 	o := &s.live[e.index]
 	gap, slack := float64(next.gap), float64(o.life)*slackShare+1e-4
@@ -33,7 +33,7 @@ func (s *twinSource) schedule(e entry, next reuse) {
 	}
 }
 
-// A move is an entry on its way back into the lineup.
+// A move is an entry on its way back into the queue.
 type move struct {
 	entry
 	depth int // or byPlace
@@ -47,19 +47,19 @@ func (s *twinSource) finish(m move) {
 		for s.nextBirth() <= m.place {
 			s.admit()
 		}
-		m.depth = s.lineup.depthOf(m.place)
+		m.depth = s.queue.depthOf(m.place)
 	}
-	for s.lineup.length() < m.depth && len(s.births) > 0 {
+	for s.queue.length() < m.depth && len(s.births) > 0 {
 		s.admit()
 	}
-	s.lineup.insert(min(m.depth, s.lineup.length()), m.entry, s.nextBirth())
+	s.queue.insert(min(m.depth, s.queue.length()), m.entry, s.nextBirth())
 }
 
 // finishMoves loads the leaves of all deep moves at once, and then makes them.
 func (s *twinSource) finishMoves() {
 	for i := range s.deepMoves {
 		m := &s.deepMoves[i]
-		m.leaf = s.lineup.leafNear(m.depth, m.place)
+		m.leaf = s.queue.leafNear(m.depth, m.place)
 	}
 	for _, m := range s.deepMoves {
 		const entriesPerLine = 8

@@ -6,13 +6,13 @@ import (
 	"slices"
 )
 
-// longestTape is where a tape starts to repeat itself.
-const longestTape = 256
+// longestCycle is where a cycle starts to repeat itself.
+const longestCycle = 256
 
-// A tape holds the reuses of one stage of a class: its distances, shuffled over
+// A distanceCycle holds the reuses of one stage of a class: its distances, shuffled over
 // and over. The members read it one after another, in a circle, so every
 // distance is used equally often.
-type tape struct {
+type distanceCycle struct {
 	reuses []reuse
 	total  float64 // of the gaps
 }
@@ -20,11 +20,11 @@ type tape struct {
 // reuse is a stack distance, and the share of a round that it usually takes.
 type reuse struct{ distance, gap float32 }
 
-// newTape makes a tape for about n reuses.
-func newTape(distances []int64, n int64, scale float64, gaps gapCurve, random *rand.Rand) tape {
+// newDistanceCycle makes a cycle for about n reuses.
+func newDistanceCycle(distances []int64, n int64, scale float64, gaps gapCurve, random *rand.Rand) distanceCycle {
 	sorted := slices.Sorted(slices.Values(distances))
-	var t tape
-	for len(t.reuses) < int(min(max(n, 1), longestTape)) {
+	var t distanceCycle
+	for len(t.reuses) < int(min(max(n, 1), longestCycle)) {
 		for _, i := range random.Perm(len(sorted)) {
 			distance := blurred(sorted, i, random)
 			gap := float32(gaps.at(distance))
@@ -47,7 +47,7 @@ func blurred(sorted []int64, i int, random *rand.Rand) float64 {
 	return float64(sorted[i]) - blur + (2*blur+0.999)*random.Float64()
 }
 
-func (t *tape) stretch(factor float64) {
+func (t *distanceCycle) stretch(factor float64) {
 	t.total = 0
 	for i := range t.reuses {
 		t.reuses[i].gap *= float32(factor)
@@ -56,7 +56,7 @@ func (t *tape) stretch(factor float64) {
 }
 
 // gapsFrom sums the gaps of n reuses.
-func (t *tape) gapsFrom(at int32, n int64) (total float64) {
+func (t *distanceCycle) gapsFrom(at int32, n int64) (total float64) {
 	if length := int64(len(t.reuses)); n >= length {
 		total, n = float64(n/length)*t.total, n%length
 	}
@@ -67,7 +67,7 @@ func (t *tape) gapsFrom(at int32, n int64) (total float64) {
 	return total
 }
 
-func (t *tape) after(at int32) int32 {
+func (t *distanceCycle) after(at int32) int32 {
 	if at++; int(at) == len(t.reuses) {
 		return 0
 	}

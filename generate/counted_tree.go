@@ -11,9 +11,9 @@ const (
 	branchLen = 32
 )
 
-// lineup is a queue that can be joined at any depth, and whose entries' places
+// countedTree is a queue that can be joined at any depth, and whose entries' places
 // never fall from front to back. It is a B-tree that counts its entries.
-type lineup struct {
+type countedTree struct {
 	root  subtree
 	spare []*leaf // not in use
 }
@@ -36,10 +36,10 @@ type branch struct{ children []subtree }
 // A leaf runs from back to front, which makes popping and shallow inserts cheap.
 type leaf [leafLen]entry
 
-func (l *lineup) length() int { return int(l.root.length) }
+func (l *countedTree) length() int { return int(l.root.length) }
 
 // depthOf counts the entries up to a place.
-func (l *lineup) depthOf(place float32) (depth int) {
+func (l *countedTree) depthOf(place float32) (depth int) {
 	t := &l.root
 	for t.branch != nil {
 		children, i := t.branch.children, 0
@@ -56,7 +56,7 @@ func (l *lineup) depthOf(place float32) (depth int) {
 }
 
 // leafNear returns the leaf at a depth or, if that is negative, at a place.
-func (l *lineup) leafNear(depth int, place float32) *leaf {
+func (l *countedTree) leafNear(depth int, place float32) *leaf {
 	t := &l.root
 	for t.branch != nil {
 		children, i := t.branch.children, 0
@@ -73,7 +73,7 @@ func (l *lineup) leafNear(depth int, place float32) *leaf {
 
 // insert puts an entry behind depth others, where depth is at most the length.
 // Its place is moved to between those of its neighbours, and to latest at most.
-func (l *lineup) insert(depth int, e entry, latest float32) {
+func (l *countedTree) insert(depth int, e entry, latest float32) {
 	if l.root.length == 0 {
 		l.root = subtree{leaf: l.newLeaf()}
 	}
@@ -83,7 +83,7 @@ func (l *lineup) insert(depth int, e entry, latest float32) {
 }
 
 // insertIn returns the back half of the subtree, if it had to split it.
-func (l *lineup) insertIn(t *subtree, depth int32, e entry, latest float32) (back subtree) {
+func (l *countedTree) insertIn(t *subtree, depth int32, e entry, latest float32) (back subtree) {
 	if t.leaf != nil {
 		return l.insertInLeaf(t, depth, e, latest)
 	}
@@ -109,7 +109,7 @@ func (l *lineup) insertIn(t *subtree, depth int32, e entry, latest float32) (bac
 	return back
 }
 
-func (l *lineup) insertInLeaf(t *subtree, depth int32, e entry, latest float32) (back subtree) {
+func (l *countedTree) insertInLeaf(t *subtree, depth int32, e entry, latest float32) (back subtree) {
 	entries, at := t.leaf, t.length-depth
 	if at > 0 {
 		latest = entries[at-1].place
@@ -130,8 +130,8 @@ func (l *lineup) insertInLeaf(t *subtree, depth int32, e entry, latest float32) 
 	return back
 }
 
-// pop removes the front entry of a lineup that is not empty.
-func (l *lineup) pop() entry {
+// pop removes the front entry of a tree that is not empty.
+func (l *countedTree) pop() entry {
 	t := &l.root
 	for t.length--; t.branch != nil; t.length-- {
 		t = &t.branch.children[0]
@@ -144,7 +144,7 @@ func (l *lineup) pop() entry {
 	return e
 }
 
-func (l *lineup) dropEmptyFront() {
+func (l *countedTree) dropEmptyFront() {
 	if l.root.length == 0 {
 		l.root = subtree{}
 		return
@@ -160,7 +160,7 @@ func (l *lineup) dropEmptyFront() {
 }
 
 // upcoming returns some of the entries at the front.
-func (l *lineup) upcoming() []entry {
+func (l *countedTree) upcoming() []entry {
 	t := &l.root
 	for t.branch != nil {
 		t = &t.branch.children[0]
@@ -168,7 +168,7 @@ func (l *lineup) upcoming() []entry {
 	return t.leaf[:t.length]
 }
 
-func (l *lineup) newLeaf() *leaf {
+func (l *countedTree) newLeaf() *leaf {
 	if len(l.spare) == 0 {
 		fresh := memory.Allocate[leaf](min(l.length()/leafLen+1, 16384))
 		for i := range fresh {
