@@ -1,36 +1,42 @@
-// Package compare holds two traces side by side: their distributions, from
-// package fit, and their hit-ratio curves, from package replay.
+// Package compare holds two traces side by side, to say whether a synthetic one can
+// stand in for a real one: their distributions, and the hit ratios of single caches
+// or of a network of them.
 package compare
 
 import (
 	"cmp"
 	"context"
 	"math"
-	"math/rand/v2"
+	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/wlab/wlab/fit"
+	"github.com/wlab/wlab/internal/option"
 	"github.com/wlab/wlab/replay"
 	"github.com/wlab/wlab/traces"
 )
 
-// The policies and sizes that are replayed unless others are given.
-var (
-	DefaultPolicies = []string{"lru", "fifo", "sieve", "s3fifo"}
-	DefaultSizes    = []string{"1%", "2%", "5%", "10%", "20%", "50%"}
-)
-
-// Options says what to replay. The zero value is ready for use.
+// Options says what to replay, in the words of a [replay.Grid]. The zero value is
+// ready for use.
 type Options struct {
+	// Policies are by default lru, fifo, sieve and s3fifo, and on a network lru alone.
 	Policies []string
-	// A size in percent is of each trace's own footprint.
+	// Sizes are by default 1, 2, 5, 10, 20 and 50%, unless the topology gives its own.
+	// A share is of each trace's own footprint.
 	Sizes []string
-	Unit  replay.Unit
+	// Schemes and Topology, when either is set, replay a network of caches.
+	Schemes  []string
+	Topology string
+	// Unit is by default bytes if both traces have sizes, and otherwise objects.
+	Unit replay.Unit
 	// Shuffled adds the real trace in random order: what popularity and sizes
 	// achieve without locality.
 	Shuffled bool
+	// Estimate replays large traces by [replay.Estimate], which is faster and not exact.
+	Estimate bool
 	Seed     uint64
-	Jobs     int
+	Jobs     int // 0 means all cores
 	Progress func(done, total int64)
 }
 
@@ -39,15 +45,22 @@ type Result struct {
 	fit.Comparison
 	Unit   replay.Unit `json:"unit"`
 	Curves []Curve     `json:"hit_ratios"`
+	// Warnings tell of runs that were left out, and of where a replay does not fit a trace.
+	Warnings []string `json:"warnings,omitempty"`
 }
 
-// Curve is one policy on both traces.
+// Curve is one policy, or on a network one scheme and policy, on both traces.
 type Curve struct {
-	Policy string `json:"policy"`
+	Policy   string `json:"policy"`
+	Topology string `json:"topology,omitempty"`
+	Routing  string `json:"routing,omitempty"`
 	Errors
 	Shuffled *Errors `json:"shuffled,omitempty"`
 	Points   []Point `json:"points"`
 }
+
+// Name tells the curve from the others: "lru", or "edge with lru".
+func (c Curve) Name() string { return replay.Setup{Policy: c.Policy, Routing: c.Routing}.String() }
 
 // Errors are absolute differences from the real trace, over the sizes. They are
 // shares: 0.01 is one point.
@@ -75,47 +88,38 @@ type Ratios struct {
 
 // Check reports a fault of the options that shows without a trace.
 func (o Options) Check() error {
-	for _, setup := range o.withDefaults().Setups() {
-		if err := setup.Check(); err != nil {
-			return err
-		}
-	}
-	return nil
+	_, _, err := o.setups()
+	return err
 }
 
-func (o Options) withDefaults() Options {
-	if len(o.Policies) == 0 {
-		o.Policies = DefaultPolicies
+func (o Options) setups() (setups []replay.Setup, leftOut []error, err error) {
+	if o.Jobs < 0 {
+		return nil, nil, option.Errorf("%s must not be negative", option.Name{Field: "Options.Jobs", Flag: "--jobs"})
 	}
-	if len(o.Sizes) == 0 {
-		o.Sizes = DefaultSizes
+	grid := replay.Grid{
+		Schemes: o.Schemes, Policies: o.Policies, Sizes: o.Sizes, DefaultSizes: []string{"1%", "2%", "5%", "10%", "20%", "50%"},
+		Base: replay.Setup{Policy: "lru", Topology: o.Topology, Unit: o.Unit, Seed: o.Seed},
 	}
-	return o
+	if len(o.Policies) == 0 && len(o.Schemes) == 0 && o.Topology == "" {
+		grid.Policies = []string{"lru", "fifo", "sieve", "s3fifo"}
+	}
+	return grid.Setups()
 }
 
-// Setups returns a run for each policy at each size, policy by policy.
-func (o Options) Setups() []replay.Setup {
-	var setups []replay.Setup
-	for _, policy := range o.Policies {
-		for _, size := range o.Sizes {
-			setups = append(setups, replay.Setup{Policy: policy, Size: replay.Size(size), Unit: o.Unit, Seed: o.Seed})
-		}
-	}
-	return setups
-}
-
-// Run compares a synthetic trace with the real one. Caches count objects unless
-// both have sizes.
+// Run compares a synthetic trace with the real one.
 func Run(ctx context.Context, original, synthetic *traces.Trace, o Options) (*Result, error) {
-	comparison, err := fit.Compare(ctx, original, synthetic)
-	if err != nil {
-		return nil, err
-	}
 	if o.Unit == "" && !(original.Columns() & synthetic.Columns()).Has(traces.Size) {
 		o.Unit = replay.Objects
 	}
 	o.Unit = cmp.Or(o.Unit, replay.Bytes)
-	o = o.withDefaults()
+	setups, leftOut, err := o.setups()
+	if err != nil {
+		return nil, err
+	}
+	comparison, err := fit.Compare(ctx, original, synthetic)
+	if err != nil {
+		return nil, err
+	}
 	all := []*traces.Trace{original, synthetic}
 	if o.Shuffled {
 		shuffled, err := shuffle(ctx, original, o.Seed)
@@ -125,64 +129,64 @@ func Run(ctx context.Context, original, synthetic *traces.Trace, o Options) (*Re
 		defer shuffled.Close()
 		all = append(all, shuffled)
 	}
-	ratios := make([][]Ratios, len(all))
+	results := make([][]replay.Result, len(all))
 	for i, t := range all {
-		if ratios[i], err = o.replay(ctx, t, i, len(all)); err != nil {
+		if results[i], err = o.replay(ctx, t, setups, i, len(all)); err != nil {
 			return nil, err
 		}
 	}
-	return &Result{*comparison, o.Unit, o.curves(ratios)}, nil
+	r := &Result{*comparison, o.Unit, curves(setups, results), replay.Warnings(slices.Concat(results...))}
+	for _, reason := range leftOut {
+		r.Warnings = append(r.Warnings, reason.Error())
+	}
+	return r, nil
 }
 
-// replay runs the grid on one of several traces.
-func (o Options) replay(ctx context.Context, t *traces.Trace, index, of int) ([]Ratios, error) {
+// replay runs the setups on one of several traces.
+func (o Options) replay(ctx context.Context, t *traces.Trace, setups []replay.Setup, index, of int) ([]replay.Result, error) {
 	options := replay.Options{Jobs: o.Jobs}
 	if o.Progress != nil {
 		const steps = 1000
 		options.Progress = func(done, total int64) { o.Progress(int64(index)*steps+done*steps/total, int64(of)*steps) }
 	}
-	setups := o.Setups()
+	setups = slices.Clone(setups)
 	for i, setup := range setups {
-		setups[i].Size = atLeastOne(setup.Size, t, o.Unit)
-	}
-	results, err := replay.Run(ctx, t, setups, options)
-	if err != nil {
-		return nil, err
-	}
-	ratios := make([]Ratios, len(results))
-	for i, r := range results {
-		ratios[i] = Ratios{r.Capacity, r.HitRatio(), r.ByteHitRatio()}
-	}
-	return ratios, nil
-}
-
-// atLeastOne keeps a small share of a tiny trace from rounding down to no cache.
-func atLeastOne(size replay.Size, t *traces.Trace, unit replay.Unit) replay.Size {
-	capacity, err := size.Capacity(t, unit)
-	if err != nil && size[len(size)-1] != '%' {
-		return size
-	}
-	return replay.Size(strconv.FormatInt(max(capacity, 1), 10))
-}
-
-// curves arranges the ratios of the real, synthetic and shuffled traces by policy.
-func (o Options) curves(ratios [][]Ratios) []Curve {
-	curves := make([]Curve, len(o.Policies))
-	for i, policy := range o.Policies {
-		c := Curve{Policy: policy}
-		if o.Shuffled {
-			c.Shuffled = new(Errors)
+		// A small share of a tiny trace must not round down to no cache.
+		if strings.HasSuffix(string(setup.Size), "%") {
+			capacity, _ := setup.Size.Capacity(t, o.Unit) // the grid has checked it
+			setups[i].Size = replay.Size(strconv.FormatInt(max(capacity, 1), 10))
 		}
-		for j, size := range o.Sizes {
-			run := i*len(o.Sizes) + j
-			point := Point{Size: replay.Size(size), Real: ratios[0][run], Synthetic: ratios[1][run]}
-			if c.add(point.Real, point.Synthetic, len(o.Sizes)); o.Shuffled {
-				point.Shuffled = &ratios[2][run]
-				c.Shuffled.add(point.Real, *point.Shuffled, len(o.Sizes))
+	}
+	if o.Estimate {
+		return replay.Estimate(ctx, t, setups, options)
+	}
+	return replay.Run(ctx, t, setups, options)
+}
+
+// curves arranges the results of the real, the synthetic and perhaps the shuffled
+// trace. A grid gives the sizes of one curve in a row.
+func curves(setups []replay.Setup, results [][]replay.Result) (curves []Curve) {
+	ratios := func(trace, run int) Ratios {
+		r := results[trace][run]
+		return Ratios{r.Capacity, r.HitRatio(), r.ByteHitRatio()}
+	}
+	for run, s := range setups {
+		if run == 0 || s.Policy != setups[run-1].Policy || s.Routing != setups[run-1].Routing {
+			curves = append(curves, Curve{Policy: s.Policy, Topology: results[0][run].Topology, Routing: results[0][run].Routing})
+		}
+		c, point := &curves[len(curves)-1], Point{Size: s.Size, Real: ratios(0, run), Synthetic: ratios(1, run)}
+		if len(results) > 2 {
+			point.Shuffled, c.Shuffled = new(ratios(2, run)), new(Errors)
+		}
+		c.Points = append(c.Points, point)
+	}
+	for i := range curves {
+		c := &curves[i]
+		for _, point := range c.Points {
+			if c.add(point.Real, point.Synthetic, len(c.Points)); c.Shuffled != nil {
+				c.Shuffled.add(point.Real, *point.Shuffled, len(c.Points))
 			}
-			c.Points = append(c.Points, point)
 		}
-		curves[i] = c
 	}
 	return curves
 }
@@ -193,20 +197,8 @@ func (e *Errors) add(want, got Ratios, sizes int) {
 	e.ByteMean, e.ByteMax = e.ByteMean+bytes/float64(sizes), max(e.ByteMax, bytes)
 }
 
-// shuffle gives each request a random time within the trace's span, and lets the
-// builder sort them.
-func shuffle(ctx context.Context, t *traces.Trace, seed uint64) (*traces.Trace, error) {
-	builder := traces.NewBuilder(traces.Time | t.Columns()&traces.Size)
-	defer builder.Discard()
-	random, times := rand.New(rand.NewPCG(seed, 0)), make([]int64, traces.BatchLen)
-	first, last := t.Span()
-	for _, b := range t.Batches() {
-		for row := range b.Object {
-			times[row] = random.Int64N(max(last-first, t.Len()<<10))
-		}
-		if err := cmp.Or(ctx.Err(), builder.Add(&traces.Batch{Time: times[:b.Len()], Object: b.Object, Size: b.Size})); err != nil {
-			return nil, err
-		}
-	}
-	return builder.Finish(ctx, traces.Tables{})
+// Setups returns a run for each policy at each size, policy by policy.
+func (o Options) Setups() []replay.Setup {
+	setups, _, _ := o.setups()
+	return setups
 }

@@ -1,6 +1,7 @@
 package compare
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"strings"
@@ -72,11 +73,14 @@ func quantity(value float64, unit string) string {
 
 func (r *Result) hitRatios() table.Captioned {
 	sizes := r.Curves[0].Points
-	span := string(sizes[0].Size)
+	span := cmp.Or(string(sizes[0].Size), "the topology's sizes")
 	if len(sizes) > 1 {
 		span = fmt.Sprintf("%d sizes from %s to %s", len(sizes), span, sizes[len(sizes)-1].Size)
 	}
 	header := []string{"policy", "mean", "largest"}
+	if topology := r.Curves[0].Topology; topology != "" {
+		header[0], span = "scheme", span+", on "+topology
+	}
 	bytes, shuffled := r.Unit == replay.Bytes, r.Curves[0].Shuffled != nil
 	if bytes {
 		header = append(header, "byte mean", "byte largest")
@@ -96,7 +100,7 @@ func (r *Result) hitRatios() table.Captioned {
 		if shuffled {
 			errors = append(errors, c.Shuffled.Mean, c.Shuffled.ByteMean)
 		}
-		row := []string{c.Policy}
+		row := []string{c.Name()}
 		for _, e := range errors[:len(header)-1] {
 			row = append(row, fmt.Sprintf("%.2f", 100*e))
 		}

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"path/filepath"
 	"strings"
@@ -17,19 +18,22 @@ var compareCommand = command{
 	args:    "REAL SYNTHETIC",
 	summary: "show how close a synthetic trace is to the real one",
 	details: `Compares popularity, sizes, times between requests, life cycles and the daily
-rhythm, and replays both traces against several policies. A size given as a share
-is of each trace's own footprint.
+rhythm, and replays both traces against several policies, or with --routing on a
+network. A size given as a share is of each trace's own footprint.
 
 The flags that read and filter input describe REAL. They apply to SYNTHETIC too
 if it has the same extension, or cannot be read without them.`,
 	examples: []string{
 		"wlab compare access.log twin.arrow --plots charts",
 		"wlab compare access.log twin.arrow --policy lru,arc --size 64MiB,1GiB --shuffled",
+		"wlab compare access.log twin.arrow --routing edge,query,hash --size 1%,5%",
 	},
 	define: func(fs *pflag.FlagSet) action {
 		var f compareFlags
-		addPolicyFlag(fs, &f.policies, strings.Join(compare.DefaultPolicies, ","))
-		addSizeFlag(fs, &f.sizes, strings.Join(compare.DefaultSizes, ","))
+		addPolicyFlag(fs, &f.policies, "lru,fifo,sieve,s3fifo; on a network, lru")
+		addSizeFlag(fs, &f.sizes, "1%,2%,5%,10%,20%,50%")
+		fs.StringArrayVar(&f.schemes, "routing", nil, "replay a network under these routing `SCHEMES` (default with --topology: lce)")
+		fs.StringVar(&f.options.Topology, "topology", "", "the `NETWORK`: a file, or a name like tree:depth=3 (default with --routing: cdn)")
 		addUnitFlag(fs, &f.options.Unit)
 		fs.BoolVar(&f.options.Shuffled, "shuffled", false, "add the errors of REAL in random order, as a baseline")
 		addSeedFlag(fs, &f.options.Seed)
@@ -40,18 +44,21 @@ if it has the same extension, or cannot be read without them.`,
 }
 
 type compareFlags struct {
-	options         compare.Options
-	policies, sizes []string
-	plots           string
-	input           *inputFlags
+	options                  compare.Options
+	policies, sizes, schemes []string
+	plots                    string
+	input                    *inputFlags
 }
 
 func (f *compareFlags) run(ctx context.Context, app *app, args []string) error {
 	if len(args) != 2 || args[0] == "-" && args[1] == "-" {
 		return usageErrorf("name two inputs, the real trace and the synthetic one; only one may be -")
 	}
-	var err error
-	if f.options.Policies, f.options.Sizes, err = parseGrid(f.policies, f.sizes, compare.DefaultPolicies); err != nil {
+	var policiesErr, sizesErr, schemesErr error
+	f.options.Policies, policiesErr = splitList("policy", f.policies)
+	f.options.Sizes, sizesErr = splitList("size", f.sizes)
+	f.options.Schemes, schemesErr = splitList("routing", f.schemes)
+	if err := cmp.Or(policiesErr, sizesErr, schemesErr); err != nil {
 		return err
 	}
 	if err := f.options.Check(); err != nil {
@@ -74,6 +81,9 @@ func (f *compareFlags) run(ctx context.Context, app *app, args []string) error {
 	result, err := compare.Run(ctx, original, synthetic, f.options)
 	if err != nil {
 		return err
+	}
+	for _, warning := range result.Warnings {
+		app.warnf("%s", warning)
 	}
 	if f.plots != "" {
 		if err := saveCharts(ctx, app, f.plots, charts.Compare(result)); err != nil {
