@@ -20,13 +20,14 @@ type audience struct {
 	clients  int // 0 when the model has none
 	activity aliasTable
 	visits   *visits
+	twin     *twinRequesters // nil unless the model says who asks for what
 
 	siteDraws, clientDraws *rand.Rand
 }
 
 func newAudience(p plan, objects population) *audience {
 	a := &audience{
-		objects: objects, sites: p.workload.Sites, demand: newAliasTable(p.demand),
+		objects: objects, sites: p.workload.Sites, demand: newAliasTable(p.demand), twin: newTwinRequesters(p),
 		siteDraws: newRandom(p.seed, forSites), clientDraws: newRandom(p.seed, forClients),
 	}
 	if clients := p.workload.Clients; clients != nil {
@@ -56,6 +57,10 @@ func (a *audience) columns() traces.Columns {
 }
 
 func (a *audience) fill(b *traces.Batch) {
+	if a.twin != nil {
+		a.twin.fill(b, a.client)
+		return
+	}
 	for row := range b.Site {
 		b.Site[row] = a.site(b.Object[row])
 	}

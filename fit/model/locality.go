@@ -18,6 +18,8 @@ type Locality struct {
 	// the next, when 2^(i/2) different objects are requested in that time.
 	Gaps    []float64     `json:"gaps"`
 	Classes []ObjectClass `json:"classes"`
+	// Requesters is nil for a trace without clients and sites.
+	Requesters *Requesters `json:"requesters,omitempty"`
 }
 
 // An ObjectClass is a set of objects of like popularity, size, birth and reuse.
@@ -88,7 +90,8 @@ func (l *Locality) validate() error {
 			return fmt.Errorf("classes hold more than %d objects or %d requests", math.MaxInt32, int64(MaxRequests))
 		}
 	}
-	return cmp.Or(someInRange("gaps", l.Gaps, 1, MaxRequests), under("timeline", l.Timeline.validate()))
+	return cmp.Or(someInRange("gaps", l.Gaps, 1, MaxRequests), under("timeline", l.Timeline.validate()),
+		under("requesters", l.Requesters.validate()))
 }
 
 func (c *ObjectClass) validate() error {

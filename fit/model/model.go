@@ -139,6 +139,7 @@ func (m *Model) Validate() error {
 		under("sizes", m.Sizes.Validate()),
 		under("streams", m.Streams.Validate()),
 		under("locality", m.Locality.validate()),
+		m.validateRequesters(),
 		m.validateTogether())
 }
 

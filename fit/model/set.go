@@ -20,7 +20,7 @@ import (
 //
 // A twin ignores the popularity, life cycles and sizes of its model, so setting
 // one of those removes Locality. Likewise, setting the rate, duration or rhythm
-// removes its Timeline.
+// removes its Timeline, and setting its clients or sites its Requesters.
 //
 // Several values may have to change together, so Set does not Validate. After an
 // error the model is as it was.
@@ -103,6 +103,9 @@ func (m *Model) dropOverridden(steps []string) {
 	switch part {
 	case "popularity", "life_cycle", "sizes", "types", "ranking_seconds":
 		m.Locality = nil
+		return
+	case "clients", "sites":
+		m.dropRequesters(part)
 		return
 	case "rate":
 		m.Workload.DurationSeconds = 0

@@ -31,8 +31,7 @@ func calibrate(ctx context.Context, t *traces.Trace, l *model.Locality) (*model.
 	want := lruCurves(t, t)
 	best, least := l, math.Inf(1)
 	for trial := range trials {
-		m := &model.Model{Version: model.Version, Locality: &model.Locality{Gaps: l.Gaps, Classes: l.Classes}}
-		twin, err := generate.Trace(ctx, m, generate.Options{Seed: uint64(trial) + 1<<32, Jobs: 1})
+		twin, err := trialTwin(ctx, l, trial)
 		if err != nil {
 			return nil, err
 		}
@@ -49,6 +48,12 @@ func calibrate(ctx context.Context, t *traces.Trace, l *model.Locality) (*model.
 		l = corrected(l, want, got, t.Len())
 	}
 	return best, nil
+}
+
+// trialTwin has objects and sizes only, and a seed that no user's twin is likely to have.
+func trialTwin(ctx context.Context, l *model.Locality, trial int) (*traces.Trace, error) {
+	m := &model.Model{Version: model.Version, Locality: &model.Locality{Gaps: l.Gaps, Classes: l.Classes}}
+	return generate.Trace(ctx, m, generate.Options{Seed: uint64(trial) + 1<<32, Jobs: 1})
 }
 
 func meanError(want, got [][]float64) (mean float64) {

@@ -3,7 +3,7 @@
 //
 // One pass describes each object. The objects are then split into classes, and a
 // second pass counts the stack distances of each class. Last, trial twins
-// calibrate those distances.
+// calibrate those distances. A third pass finds which clients or sites ask for what.
 package locality
 
 import (
@@ -44,7 +44,11 @@ func Fit(ctx context.Context, t *traces.Trace) (*model.Locality, error) {
 	if err != nil {
 		return nil, err
 	}
-	return calibrate(ctx, t, &model.Locality{Gaps: gaps.values(), Classes: summaries, Timeline: fitTimeline(t)})
+	l, err := calibrate(ctx, t, &model.Locality{Gaps: gaps.values(), Classes: summaries, Timeline: fitTimeline(t)})
+	if err != nil {
+		return nil, err
+	}
+	return l, fitRequesters(ctx, t, l)
 }
 
 // summarise describes the classes in as much detail as fits the file.

@@ -24,40 +24,74 @@ func lruCurves(t, original *traces.Trace) [][]float64 {
 }
 
 func lruHitRatio(t *traces.Trace, capacity int64, sized bool) float64 {
-	// A ring through the last node; an object that is not cached has size 0.
-	ring := make([]struct {
-		newer, older int32
-		size         int64
-	}, t.Objects()+1)
-	ends := int32(t.Objects())
-	ring[ends].newer, ring[ends].older = ends, ends
-	unlink := func(id int32) {
-		ring[ring[id].newer].older, ring[ring[id].older].newer = ring[id].older, ring[id].newer
-	}
-	var hits, used int64
+	cache := newLRU(t.Objects(), capacity)
+	var hits int64
 	for _, b := range t.Batches() {
 		for row, id := range b.Object {
 			size := int64(1)
 			if sized {
 				size = b.Size[row]
 			}
-			switch {
-			case ring[id].size > 0:
+			if cache.holds(id) {
 				hits++
-				unlink(id)
-			case size > capacity:
-				continue
-			default:
-				for used > capacity-size {
-					oldest := ring[ends].newer
-					unlink(oldest)
-					used, ring[oldest].size = used-ring[oldest].size, 0
-				}
-				used, ring[id].size = used+size, size
 			}
-			newest := ring[ends].older
-			ring[id].newer, ring[id].older, ring[newest].newer, ring[ends].older = ends, newest, id, id
+			cache.serve(id, size)
 		}
 	}
 	return float64(hits) / float64(t.Len())
+}
+
+// lru is a ring through its last node. An object that is not cached has size 0.
+type lru struct {
+	ring           []lruNode
+	capacity, used int64
+}
+
+type lruNode struct {
+	newer, older int32
+	size         int64
+}
+
+func newLRU(objects int, capacity int64) *lru {
+	c := &lru{ring: make([]lruNode, objects+1), capacity: capacity}
+	c.ring[objects] = lruNode{newer: int32(objects), older: int32(objects)}
+	return c
+}
+
+func (c *lru) unlink(id int32) {
+	node := c.ring[id]
+	c.ring[node.newer].older, c.ring[node.older].newer = node.older, node.newer
+}
+
+// shrink evicts until the residents take no more than room.
+func (c *lru) shrink(room int64) {
+	for c.used > room {
+		oldest := c.ring[len(c.ring)-1].newer
+		c.unlink(oldest)
+		c.used, c.ring[oldest].size = c.used-c.ring[oldest].size, 0
+	}
+}
+
+func (c *lru) holds(id int32) bool { return c.ring[id].size > 0 }
+
+func (c *lru) serve(id int32, size int64) {
+	ring, ends := c.ring, int32(len(c.ring)-1)
+	switch {
+	case c.holds(id):
+		c.unlink(id)
+	case size > c.capacity:
+		return
+	default:
+		c.shrink(c.capacity - size)
+		c.used, ring[id].size = c.used+size, size
+	}
+	newest := ring[ends].older
+	ring[id].newer, ring[id].older, ring[newest].newer, ring[ends].older = ends, newest, id, id
+}
+
+func valueAt[T int32 | int64](column []T, row int) T {
+	if column == nil {
+		return 0
+	}
+	return column[row]
 }

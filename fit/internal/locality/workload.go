@@ -9,6 +9,18 @@ import (
 	"github.com/wlab/wlab/traces"
 )
 
+// The most that a model can hold.
+const mostSites, mostClients = 1_000_000, 100_000_000
+
+func hasSites(t *traces.Trace) bool {
+	sites := t.Names(traces.Site).Len()
+	return sites > 1 && sites <= mostSites
+}
+
+func sitesOf(b *traces.Batch) []int32 { return b.Site }
+
+func clientsOf(b *traces.Batch) []int32 { return b.Client }
+
 // Workload describes the length of a trace, and who made its requests.
 func Workload(t *traces.Trace) *model.Workload {
 	w := &model.Workload{Requests: t.Len()}
@@ -16,12 +28,12 @@ func Workload(t *traces.Trace) *model.Workload {
 		w.Start, w.DurationSeconds = time.UnixMicro(first).UTC(), float64(last-first)/1e6
 	}
 	sites := 1
-	if n := t.Names(traces.Site).Len(); n > 1 && n <= 1_000_000 {
-		w.Sites, sites = &model.Sites{Count: n, Skew: skew(tally(t, n, func(b *traces.Batch) []int32 { return b.Site }))}, n
+	if n := t.Names(traces.Site).Len(); hasSites(t) {
+		w.Sites, sites = &model.Sites{Count: n, Skew: skew(tally(t, n, sitesOf))}, n
 	}
 	if n := t.Names(traces.Client).Len(); n > 0 {
-		activity := tally(t, n, func(b *traces.Batch) []int32 { return b.Client })
-		w.Clients = &model.Clients{Count: min(max(n, sites), 100_000_000), Skew: skew(activity)}
+		activity := tally(t, n, clientsOf)
+		w.Clients = &model.Clients{Count: min(max(n, sites), mostClients), Skew: skew(activity)}
 	}
 	if t.Columns().Has(traces.Layers) {
 		counts := tally(t, math.MaxInt8+1, func(b *traces.Batch) []int8 { return b.Layers })[1:]

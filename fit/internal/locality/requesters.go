@@ -1,0 +1,139 @@
+package locality
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"math/bits"
+	"slices"
+
+	"github.com/wlab/wlab/fit/model"
+	"github.com/wlab/wlab/internal/requester"
+	"github.com/wlab/wlab/traces"
+)
+
+const (
+	// The busiest requesters each have a group. The others share one with those of
+	// about their activity, within a factor of four.
+	loneRequesters = 24
+	// The trace is cut into at most mostParts, of at least requestsPerPart.
+	mostParts, requestsPerPart = 20, 1000
+	// mostObservations bounds the time of the fit.
+	mostObservations = 150_000
+	mostOrderedSites = 1000
+)
+
+// fitRequesters adds a description of the trace's sites or, if it has none, of its
+// clients. There must be several.
+func fitRequesters(ctx context.Context, t *traces.Trace, l *model.Locality) error {
+	r, names := &model.Requesters{Sites: hasSites(t)}, t.Names(traces.Client)
+	if r.Sites {
+		names = t.Names(traces.Site)
+	}
+	if names.Len() < 2 || names.Len() > mostClients {
+		return nil
+	}
+	r.LargeBytes = typicalSize(t)
+	activity := tally(t, names.Len(), requestersOf(r))
+	rank := ranks(names.Len(), func(a, b int32) int { return cmp.Compare(activity[b], activity[a]) })
+	if r.Sites && names.Len() <= mostOrderedSites {
+		r.NameOrder = make([]int64, names.Len())
+		for id, place := range ranks(names.Len(), func(a, b int32) int { return cmp.Compare(names.At(a), names.At(b)) }) {
+			r.NameOrder[rank[id]] = int64(place)
+		}
+	}
+	var groupOf []uint8
+	groupOf, r.Groups = groupByActivity(activity, rank)
+	if err := estimateWeights(ctx, t, r, groupOf); err != nil {
+		return err
+	}
+	l.Requesters = r
+	return calibrateRequesters(ctx, t, l, rank)
+}
+
+// typicalSize is about the geometric mean over the requests, or 0 without sizes.
+func typicalSize(t *traces.Trace) int64 {
+	if !t.Columns().Has(traces.Size) {
+		return 0
+	}
+	sizes, logs := t.FirstSizes(), 0.0
+	for id, count := range t.Counts() {
+		logs += float64(count) * roughLog2(sizes[id])
+	}
+	return int64(math.Exp2(min(logs/float64(t.Len()), 62)))
+}
+
+func requestersOf(r *model.Requesters) func(*traces.Batch) []int32 {
+	if r.Sites {
+		return sitesOf
+	}
+	return clientsOf
+}
+
+func estimateWeights(ctx context.Context, t *traces.Trace, r *model.Requesters, groupOf []uint8) error {
+	m := newMixture(r.Groups, int(min(mostParts, t.Len()/requestsPerPart+1)))
+	history, stride := requester.NewHistory(int64(t.Objects()), r.LargeBytes, 1), t.Len()/mostObservations+1
+	var place, repeats, sameClient int64
+	for _, b := range t.Batches() {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		for row, who := range requestersOf(r)(&b) {
+			history.LoadAhead(b.Object, row)
+			situation, kind := history.Begin(b.Object[row], valueAt(b.Size, row))
+			if place%stride == 0 {
+				m.observe(history, who, situation, kind, groupOf[who], float64(place)/float64(t.Len()))
+			}
+			client := valueAt(b.Client, row)
+			if previous, sameSite := history.PreviousClient(who); sameSite {
+				if repeats++; previous == client {
+					sameClient++
+				}
+			}
+			history.End(who, client)
+			place++
+		}
+	}
+	if r.Sites && t.Columns().Has(traces.Client) {
+		r.SameClient = rounded(float64(sameClient) / float64(max(repeats, 1)))
+	}
+	m.estimate()
+	r.Draws, r.Copies = m.drawWeights(), m.copyWeights()
+	return nil
+}
+
+// ranks returns the place of each id in an order.
+func ranks(ids int, order func(a, b int32) int) []int32 {
+	sorted, rank := make([]int32, ids), make([]int32, ids)
+	for id := range sorted {
+		sorted[id] = int32(id)
+	}
+	slices.SortFunc(sorted, func(a, b int32) int { return cmp.Or(order(a, b), cmp.Compare(a, b)) })
+	for place, id := range sorted {
+		rank[id] = int32(place)
+	}
+	return rank
+}
+
+// groupByActivity returns each requester's group, and each group's number of members.
+func groupByActivity(activity []int64, rank []int32) (groupOf []uint8, members []int64) {
+	const levels = 33
+	groupOf = make([]uint8, len(activity))
+	var sizes [loneRequesters + levels]int64
+	for id, requests := range activity {
+		if groupOf[id] = uint8(rank[id]); rank[id] >= loneRequesters {
+			groupOf[id] = uint8(len(sizes) - 1 - bits.Len64(uint64(requests))/2)
+		}
+		sizes[groupOf[id]]++
+	}
+	var number [len(sizes)]uint8 // once the empty groups have gone
+	for group, size := range sizes {
+		if number[group] = uint8(len(members)); size > 0 {
+			members = append(members, size)
+		}
+	}
+	for id, group := range groupOf {
+		groupOf[id] = number[group]
+	}
+	return groupOf, members
+}

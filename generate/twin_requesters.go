@@ -1,0 +1,67 @@
+package generate
+
+import (
+	"cmp"
+	"math/rand/v2"
+	"slices"
+	"strconv"
+
+	"github.com/wlab/wlab/fit/model"
+	"github.com/wlab/wlab/internal/requester"
+	"github.com/wlab/wlab/traces"
+)
+
+// twinRequesters gives a twin's requests their clients or sites.
+type twinRequesters struct {
+	*model.Requesters
+	sampler *requester.Sampler
+	siteIDs []int32 // by the sampler's number; nil if they are the same
+	random  *rand.Rand
+}
+
+// newTwinRequesters returns nil unless the model has requesters.
+func newTwinRequesters(p plan) *twinRequesters {
+	locality := p.model.Locality
+	if locality == nil || locality.Requesters == nil {
+		return nil
+	}
+	r := &twinRequesters{Requesters: locality.Requesters, random: newRandom(p.seed, forClients, 0)}
+	roundLength := max(int64(float64(totalRequests(locality.Classes))*p.scale), 1)
+	weights := requester.Weights{Groups: r.Groups, Draws: r.Draws, Copies: r.Copies}
+	r.sampler = requester.NewSampler(weights, requester.NewHistory(roundLength, r.LargeBytes, p.scale), roundLength, r.random)
+	byName := make([]int32, len(r.NameOrder))
+	for id := range byName {
+		byName[id] = int32(id)
+	}
+	slices.SortFunc(byName, func(a, b int32) int { return cmp.Compare(strconv.Itoa(int(a)+1), strconv.Itoa(int(b)+1)) })
+	for _, place := range r.NameOrder {
+		r.siteIDs = append(r.siteIDs, byName[place])
+	}
+	return r
+}
+
+// fill asks anyClient for the clients of sites.
+func (r *twinRequesters) fill(b *traces.Batch, anyClient func(site int32) int32) {
+	for row, object := range b.Object {
+		r.sampler.LoadAhead(b.Object, row)
+		var size int64
+		if b.Size != nil {
+			size = b.Size[row]
+		}
+		who := r.sampler.Choose(object, size)
+		client := who
+		if r.Sites {
+			if b.Site[row] = who; r.siteIDs != nil {
+				b.Site[row] = r.siteIDs[who]
+			}
+			var sameSite bool
+			if client, sameSite = r.sampler.PreviousClient(who); b.Client != nil && (!sameSite || r.random.Float64() >= r.SameClient) {
+				client = anyClient(b.Site[row])
+			}
+		}
+		if b.Client != nil {
+			b.Client[row] = client
+		}
+		r.sampler.End(who, client)
+	}
+}
