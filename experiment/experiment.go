@@ -48,7 +48,6 @@ type Options struct {
 	Jobs     int
 	Memory   int64
 	Policies []cache.Policy
-	Reader   Reader
 
 	// Progress is told how far the runs are; its calls never overlap. Notify is
 	// given warnings and news, such as how many runs were stored already.
@@ -112,7 +111,7 @@ func Run(ctx context.Context, name string, o Options) (*Result, error) {
 	if err := o.Check(); err != nil {
 		return nil, err
 	}
-	f, err := load(name, o.Reader)
+	f, err := load(name)
 	if err != nil {
 		return nil, err
 	}

@@ -25,7 +25,6 @@ type file struct {
 	path    string // for messages
 	text    []byte
 	builtin bool
-	reader  Reader
 }
 
 type workload struct {

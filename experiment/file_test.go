@@ -12,7 +12,7 @@ import (
 
 func planIn(t *testing.T, dir, content string) (*plan, error) {
 	t.Helper()
-	f, err := parse("study.yaml", dir, []byte(content), nil)
+	f, err := parse("study.yaml", dir, []byte(content))
 	if err != nil {
 		return nil, err
 	}
@@ -133,7 +133,7 @@ func TestBuiltinsAreSoundAndResolveToThemselves(t *testing.T) {
 		t.Fatal("none are embedded")
 	}
 	for _, entry := range Builtins() {
-		f, err := load(entry.Name, nil)
+		f, err := load(entry.Name)
 		if err != nil || entry.Summary == "" {
 			t.Fatalf("%s: summary %q, %v", entry.Name, entry.Summary, err)
 		}

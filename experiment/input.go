@@ -3,19 +3,38 @@ package experiment
 import (
 	"context"
 	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
 
+	"github.com/wlab/wlab/ingest"
 	"github.com/wlab/wlab/traces"
 )
 
-// A Reader reads the workloads that are logs. The command line supplies it, so
-// that a workload takes whatever a command that reads logs does.
-type Reader interface {
-	// Options names the keys that say how to read.
-	Options() []string
-	// Check reports what is wrong with some keys and their values.
-	Check(options [][2]string) error
-	// Read returns the requests to replay.
-	Read(ctx context.Context, paths []string, options [][2]string) (*traces.Trace, error)
+// allKey has a workload replay its requests that are not cacheable too.
+const allKey = "all"
+
+// readingKeys returns the keys that say how to read an input.
+func readingKeys() []string {
+	keys := []string{allKey}
+	for _, name := range ingest.OptionNames() {
+		keys = append(keys, strings.ReplaceAll(name, "-", "_"))
+	}
+	return keys
+}
+
+func parseReading(reading [][2]string) (o ingest.Options, all bool, err error) {
+	var settings [][2]string
+	for _, setting := range reading {
+		if setting[0] != allKey {
+			settings = append(settings, [2]string{strings.ReplaceAll(setting[0], "_", "-"), setting[1]})
+		} else if all, err = strconv.ParseBool(setting[1]); err != nil {
+			return o, false, fmt.Errorf("%s must be true or false", allKey)
+		}
+	}
+	o, err = ingest.ParseOptions(settings)
+	return o, all, err
 }
 
 func (p *plan) checkInput(w *workload, r recipe) error {
@@ -27,23 +46,50 @@ func (p *plan) checkInput(w *workload, r recipe) error {
 			return p.file.errorAt(path.line, err)
 		}
 	}
-	for i, option := range w.Reading {
-		if err := p.file.reader.Check(r.Reading[:i+1]); err != nil {
-			return p.file.errorAt(option.value.line, err)
+	_, _, err := parseReading(r.Reading)
+	if err == nil {
+		return nil
+	}
+	// A key may need a later one, so the fault lies with the first after which
+	// the options were never sound again.
+	at := len(r.Reading) - 1
+	for ; at > 0; at-- {
+		if _, _, earlier := parseReading(r.Reading[:at]); earlier == nil {
+			break
 		}
 	}
-	return nil
+	return p.file.errorAt(w.Reading[at].value.line, err)
 }
 
-func (s *source) read(ctx context.Context, reader Reader) (*traces.Trace, error) {
-	whole, err := reader.Read(ctx, s.Inputs, s.Reading)
-	if err != nil || s.Requests == 0 || whole.Len() <= s.Requests {
-		return whole, err
+// A prepared source is its whole trace, and the part to replay, which may be the same.
+type prepared struct{ whole, part *traces.Trace }
+
+func (p prepared) close() {
+	if _ = p.whole.Close(); p.part != nil && p.part != p.whole {
+		_ = p.part.Close()
 	}
-	defer whole.Close()
-	var seen int64
-	return whole.Filter(ctx, func(*traces.Batch, int) bool {
-		seen++
-		return seen <= s.Requests
-	})
+}
+
+// prepare takes over the whole trace. Of an input it selects the requests as
+// the commands do, and returns what a user should hear of that.
+func (s *source) prepare(ctx context.Context, whole *traces.Trace, read ingest.Summary) (p prepared, notices []string, err error) {
+	if p = (prepared{whole, whole}); s.model != nil {
+		return p, nil, nil
+	}
+	_, all, _ := parseReading(s.Reading) // checked with the plan
+	p.part, notices, err = read.Analysed(ctx, whole, all)
+	if longer := p.part; err == nil && s.Requests > 0 && longer.Len() > s.Requests {
+		var seen int64
+		p.part, err = longer.Filter(ctx, func(*traces.Batch, int) bool {
+			seen++
+			return seen <= s.Requests
+		})
+		if longer != whole {
+			_ = longer.Close()
+		}
+	}
+	if err != nil {
+		p.close()
+	}
+	return p, slices.Concat(read.Notices(nil), notices), err
 }

@@ -25,14 +25,14 @@ const largestFile = 4 << 20
 var ErrUnknown = errors.New("no such file")
 
 // load reads the experiment file at a path, or else the built-in one of that
-// name. Without a reader, no workload can be a log.
-func load(name string, reader Reader) (*file, error) {
+// name.
+func load(name string) (*file, error) {
 	// A folder named after a built-in experiment is most likely its output.
 	if info, err := os.Stat(name); err == nil && !info.IsDir() {
-		return loadPath(name, reader)
+		return loadPath(name)
 	}
 	if content, err := builtins.ReadFile("builtin/" + name + ".yaml"); err == nil {
-		f, err := parse(name, "", content, reader)
+		f, err := parse(name, "", content)
 		if err == nil {
 			f.builtin = true
 		}
@@ -42,12 +42,12 @@ func load(name string, reader Reader) (*file, error) {
 		return nil, fmt.Errorf("%s is a folder; name an experiment's YAML file", name)
 	}
 	if strings.ContainsAny(name, `./\`) {
-		return loadPath(name, reader)
+		return loadPath(name)
 	}
 	return nil, fmt.Errorf("%w, and %w", ErrUnknown, spec.Unknown("experiment", name, builtinNames()))
 }
 
-func loadPath(path string, reader Reader) (*file, error) {
+func loadPath(path string) (*file, error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, err
@@ -64,7 +64,7 @@ func loadPath(path string, reader Reader) (*file, error) {
 	if err != nil {
 		return nil, err
 	}
-	return parse(path, dir, content, reader)
+	return parse(path, dir, content)
 }
 
 func builtinNames() []string {
@@ -81,7 +81,7 @@ func Builtins() []catalog.Entry {
 	for _, name := range builtinNames() {
 		content, _ := builtins.ReadFile("builtin/" + name + ".yaml") // just listed
 		entry := catalog.Entry{Name: name}
-		if f, err := parse(name, "", content, nil); err == nil {
+		if f, err := parse(name, "", content); err == nil {
 			entry.Summary = f.Description
 		}
 		entries = append(entries, entry)

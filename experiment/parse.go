@@ -22,8 +22,8 @@ import (
 )
 
 // parse reads a file whose relative paths start in dir.
-func parse(path, dir string, content []byte, reader Reader) (*file, error) {
-	f := &file{Version: fileVersion, Directory: dir, Formats: []value{{text: "png"}}, path: path, text: content, reader: reader}
+func parse(path, dir string, content []byte) (*file, error) {
+	f := &file{Version: fileVersion, Directory: dir, Formats: []value{{text: "png"}}, path: path, text: content}
 	root, err := onlyDocument(content)
 	if err != nil {
 		return nil, f.errorAt(0, err)
@@ -118,11 +118,7 @@ func (p *parser) workload(n *yaml.Node) *workload {
 		"input": into(&w.Inputs, p.list), "model": into(&w.Model, p.scalar), "preset": into(&w.Preset, p.scalar),
 		"set": into(&w.Set, p.lists), "scale": into(&w.Scale, p.scalar), "requests": into(&w.Requests, p.scalar),
 	}
-	var options []string
-	if p.file.reader != nil {
-		options = p.file.reader.Options()
-	}
-	for _, key := range options {
+	for _, key := range readingKeys() {
 		known[key] = func(n *yaml.Node) {
 			v := value{n.Value, n.Line}
 			if key != "delimiter" || n.Kind != yaml.ScalarNode || n.Value == "" { // it may be white space

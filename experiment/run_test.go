@@ -100,7 +100,7 @@ func TestDamagedRecordsAreDoneAgain(t *testing.T) {
 }
 
 func TestVersionOneFilesAreRead(t *testing.T) {
-	f, err := load("testdata/experiment-v1.yaml", nil)
+	f, err := load("testdata/experiment-v1.yaml")
 	if err != nil {
 		t.Fatal(err)
 	}

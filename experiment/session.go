@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"sync"
 
 	"github.com/wlab/wlab/experiment/internal/store"
 	"github.com/wlab/wlab/internal/atomicfile"
@@ -18,9 +19,10 @@ import (
 type session struct {
 	*plan
 	Options
-	store  store.Store
-	inputs inputs
-	shared bool // other processes work on the same traces
+	store     store.Store
+	inputs    inputs
+	notifying sync.Mutex
+	shared    bool // other processes work on the same traces
 }
 
 func (p *plan) newSession(o Options) (*session, error) {
@@ -40,7 +42,11 @@ func (p *plan) newSession(o Options) (*session, error) {
 	return &session{plan: p, Options: o, store: store.In(dir), inputs: inputs{}}, nil
 }
 
-func (s *session) notef(format string, args ...any) { s.Notify(fmt.Sprintf(format, args...)) }
+func (s *session) notef(format string, args ...any) {
+	s.notifying.Lock()
+	defer s.notifying.Unlock()
+	s.Notify(fmt.Sprintf(format, args...))
+}
 
 // checkFolder refuses a folder in which the outputs would become inputs, or
 // replace them.

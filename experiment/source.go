@@ -9,6 +9,7 @@ import (
 	"github.com/wlab/wlab/experiment/internal/store"
 	"github.com/wlab/wlab/fit/model"
 	"github.com/wlab/wlab/generate"
+	"github.com/wlab/wlab/ingest"
 	"github.com/wlab/wlab/internal/units"
 	"github.com/wlab/wlab/traces"
 )
@@ -55,11 +56,15 @@ func (s *source) cellFor(work task) *cell {
 	return s.byTask[work]
 }
 
-func (s *source) make(ctx context.Context, reader Reader, jobs int) (*traces.Trace, error) {
+// make reads or generates the whole trace.
+func (s *source) make(ctx context.Context, jobs int) (*traces.Trace, ingest.Summary, error) {
 	if s.model == nil {
-		return s.read(ctx, reader)
+		o, _, _ := parseReading(s.Reading) // checked with the plan
+		o.Jobs = jobs
+		return ingest.Read(ctx, s.Inputs, o)
 	}
-	return generate.Trace(ctx, s.model, generate.Options{Requests: s.Requests, Scale: s.Scale, Seed: s.Seed, Jobs: jobs})
+	t, err := generate.Trace(ctx, s.model, generate.Options{Requests: s.Requests, Scale: s.Scale, Seed: s.Seed, Jobs: jobs})
+	return t, ingest.Summary{}, err
 }
 
 // sourcesOf returns a workload's source for each seed. A source is checked when

@@ -119,7 +119,7 @@ func (w *workload) sweeps() mapping[[]value] {
 // verbatim reports whether a reading option has its own use for dollar signs,
 // as nginx formats and regular expressions do.
 func verbatim(option string) bool {
-	return slices.Contains([]string{"log_format", "match", "exclude", "delimiter"}, option)
+	return slices.Contains([]string{"log_format", "match", "exclude", "title", "delimiter"}, option)
 }
 
 func (b binding) fillReading(option entry[value]) value {

@@ -8,6 +8,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/wlab/wlab/experiment/internal/store"
+	"github.com/wlab/wlab/ingest"
 	"github.com/wlab/wlab/internal/filelock"
 	"github.com/wlab/wlab/internal/memory"
 	"github.com/wlab/wlab/replay"
@@ -64,16 +65,16 @@ func (w worker) do(ctx context.Context, cells []*cell) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	trace, err := w.trace(ctx, cells[0].source)
+	trace, err := w.prepare(ctx, cells[0].source)
 	if err != nil {
-		return w.failAll(ctx, cells, err)
+		return w.failAll(ctx, cells, fmt.Errorf("workload %s: %w", cells[0].source.name, err))
 	}
-	defer trace.Close()
+	defer trace.close()
 	var replays []*cell
 	for _, c := range cells {
 		if c.Count == "" {
 			replays = append(replays, c)
-		} else if err := w.store.Save(c.key, count(trace, c.task)); err != nil {
+		} else if err := w.store.Save(c.key, count(trace.part, c.task)); err != nil {
 			return err
 		}
 	}
@@ -94,7 +95,7 @@ func (w worker) failAll(ctx context.Context, cells []*cell, cause error) error {
 	return nil
 }
 
-func (w worker) replay(ctx context.Context, trace *traces.Trace, cells []*cell) error {
+func (w worker) replay(ctx context.Context, trace prepared, cells []*cell) error {
 	setups := make([]replay.Setup, len(cells))
 	for i, c := range cells {
 		setups[i] = c.Setup
@@ -108,13 +109,14 @@ func (w worker) replay(ctx context.Context, trace *traces.Trace, cells []*cell) 
 	}
 	steps := int64(len(cells)) * stepsPerCell
 	options := w.options
+	options.Log = trace.whole
 	options.Progress = func(done, total int64) { show(int64(float64(done) / float64(max(total, 1)) * float64(steps))) }
 	options.Finished = func(i int, result replay.Result) {
 		if err := w.store.Save(cells[i].key, w.outcomeOf(cells[i], result)); err != nil {
 			stop(err)
 		}
 	}
-	results, err := replay.Run(ctx, trace, setups, options)
+	results, err := replay.Run(ctx, trace.part, setups, options)
 	switch {
 	case ctx.Err() != nil:
 		return context.Cause(ctx)
@@ -135,45 +137,52 @@ func (w worker) outcomeOf(c *cell, result replay.Result) store.Outcome {
 	return store.Outcome{Result: &result}
 }
 
-// trace returns a source's trace. One that was slow to read, or that other
-// shards need too, is made by the first process to want it and then kept.
-func (w worker) trace(ctx context.Context, from *source) (*traces.Trace, error) {
-	path := w.store.TracePath(from.key)
-	if kept, err := traces.Open(path); err == nil {
-		return kept, nil
-	}
-	if !w.shared && from.model != nil || from.isTraceFile() {
-		return w.make(ctx, from)
-	}
-	release, err := filelock.Acquire(ctx, w.store.LockPath(from.key), filelock.Exclusive, nil)
+func (w worker) prepare(ctx context.Context, from *source) (prepared, error) {
+	whole, read, err := w.trace(ctx, from)
 	if err != nil {
-		return nil, err
+		return prepared{}, err
 	}
-	defer release()
-	if kept, err := traces.Open(path); err == nil {
-		return kept, nil
+	trace, notices, err := from.prepare(ctx, whole, read)
+	for _, notice := range notices {
+		w.notef("%s: %s", from.name, notice)
 	}
-	made, err := w.make(ctx, from)
-	if err != nil {
-		return nil, err
-	}
-	if err := made.Save(ctx, path); err != nil && ctx.Err() == nil {
-		w.notef("%s will have to be prepared again next time: %v", from.name, err)
-	}
-	return made, nil
+	return trace, err
 }
 
-func (w worker) make(ctx context.Context, from *source) (*traces.Trace, error) {
+// trace returns a source's whole trace. One that was slow to read, or that other
+// shards need too, is made by the first process to want it and then kept.
+func (w worker) trace(ctx context.Context, from *source) (*traces.Trace, ingest.Summary, error) {
+	var unread ingest.Summary
+	path := w.store.TracePath(from.key)
+	if kept, err := traces.Open(path); err == nil {
+		return kept, unread, nil
+	}
+	keep := (w.shared || from.model == nil) && !from.isTraceFile()
+	if keep {
+		release, err := filelock.Acquire(ctx, w.store.LockPath(from.key), filelock.Exclusive, nil)
+		if err != nil {
+			return nil, unread, err
+		}
+		defer release()
+		if kept, err := traces.Open(path); err == nil {
+			return kept, unread, nil
+		}
+	}
 	if from.model == nil {
 		w.notef("reading the workload %s", from.name)
 	}
-	made, err := from.make(ctx, w.file.reader, w.options.Jobs)
+	made, read, err := from.make(ctx, w.options.Jobs)
 	if err != nil {
-		return nil, fmt.Errorf("workload %s: %w", from.name, err)
+		return nil, read, err
 	}
 	if err := w.inputs.unchanged(from.paths()...); err != nil {
 		made.Close()
-		return nil, err
+		return nil, read, err
 	}
-	return made, nil
+	if keep {
+		if err := made.Save(ctx, path); err != nil && ctx.Err() == nil {
+			w.notef("%s will have to be prepared again next time: %v", from.name, err)
+		}
+	}
+	return made, read, nil
 }

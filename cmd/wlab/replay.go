@@ -55,13 +55,13 @@ lru-k:k=2. See "wlab list policies", "wlab list routing" and "wlab list topologi
 			if err := cmp.Or(guardFolder(inputs, out.dir, resultsFile, windowsFile), guardFolder(inputs, out.plots)); err != nil {
 				return err
 			}
-			t, err := input.readAnalysed(ctx, app, args)
+			t, whole, closeBoth, err := input.readBoth(ctx, app, args)
 			if err != nil {
 				return err
 			}
-			defer t.Close()
+			defer closeBoth()
 			warnOfMissingSizes(app, t, grid.Base.Unit == replay.Bytes)
-			options.Progress = app.progress("replaying")
+			options.Log, options.Progress = whole, app.progress("replaying")
 			results, err := grid.Run(ctx, t, options)
 			if len(results) == 0 {
 				return err

@@ -94,7 +94,7 @@ func (f *runFlags) run(ctx context.Context, app *app, args []string) error {
 // parse completes the options with the flags that are text.
 func (f *runFlags) parse(app *app) (o experiment.Options, err error) {
 	o, given := f.options, f.set.Changed
-	o.Jobs, o.Reader, o.Progress, o.Notify = app.jobs, flagReader{app}, app.progress("running"), func(message string) { app.warnf("%s", message) }
+	o.Jobs, o.Progress, o.Notify = app.jobs, app.progress("running"), func(message string) { app.warnf("%s", message) }
 	switch {
 	case f.print && slices.ContainsFunc([]string{"requests", "repeats", "seed", "chart-formats", "no-title"}, given):
 		return o, errors.New("--print shows the file as it is, so it takes no --requests, --repeats, --seed, --chart-formats or --no-title")
