@@ -35,8 +35,8 @@ func comparedRatios(r *compare.Result, column string, value func(compare.Ratios)
 		Y:        plots.Axis{Label: m.label, Unit: plots.Percent},
 	}
 	for _, curve := range r.Curves {
-		original := plots.Series{Name: curve.Policy + ", real", Key: curve.Policy}
-		synthetic := plots.Series{Name: curve.Policy + ", synthetic", Key: curve.Policy, Dashed: true}
+		original := plots.Series{Name: curve.Name() + ", real", Key: curve.Name()}
+		synthetic := plots.Series{Name: curve.Name() + ", synthetic", Key: curve.Name(), Dashed: true}
 		points := slices.Clone(curve.Points)
 		slices.SortStableFunc(points, func(a, b compare.Point) int { return int(min(max(a.Real.Capacity-b.Real.Capacity, -1), 1)) })
 		for _, p := range points {
@@ -48,26 +48,26 @@ func comparedRatios(r *compare.Result, column string, value func(compare.Ratios)
 	return Figure{"compare-" + filename.Stem(column), "Where a dashed line follows its solid one, the synthetic trace can stand in for the real one.", chart}
 }
 
-// aspectLabels holds each aspect's horizontal axis, vertical axis and caption.
-var aspectLabels = map[string][3]string{
-	"popularity":          {"Rank", "Share of requests", "The share of the requests that goes to the object of each rank."},
-	"object_sizes":        {"Size", "Share of objects up to this size", "Each object counts once."},
-	"request_sizes":       {"Size", "Share of requests up to this size", "Each object counts as often as it is requested."},
-	"inter_arrival_times": {"Time since the last request", "Share of requests up to this time", "Bursts show as many short times."},
-	"reuse_times":         {"Time since the object's last request", "Share of repeated requests up to this time", "The further left the curve, the more a small cache can do."},
-	"request_ages":        {"Time since the object's first request", "Share of repeated requests up to this age", "How requests spread over the life of their objects."},
-	"life_spans":          {"Time from first to last request", "Share of objects up to this span", "Only objects with several requests count."},
-	"births":              {"Time into the trace", "Share of objects seen", "How fast new objects appear."},
-	"daily_rhythm":        {"Hour of the day (UTC)", "Share of requests", "The share of the requests in each hour of the day."},
+// aspectLabels holds each aspect's title, horizontal axis, vertical axis and caption.
+var aspectLabels = map[string][4]string{
+	"popularity":          {"Popularity", "Rank", "Share of requests", "The share of the requests that goes to the object of each rank."},
+	"object_sizes":        {"Object sizes", "Size", "Share of objects up to this size", "Each object counts once."},
+	"request_sizes":       {"Request sizes", "Size", "Share of requests up to this size", "Each object counts as often as it is requested."},
+	"inter_arrival_times": {"Inter-arrival times", "Time since the last request", "Share of requests up to this time", "Bursts show as many short times."},
+	"reuse_times":         {"Reuse times", "Time since the object's last request", "Share of repeated requests up to this time", "The further left the curve, the more a small cache can do."},
+	"request_ages":        {"Request ages", "Time since the object's first request", "Share of repeated requests up to this age", "How requests spread over the life of their objects."},
+	"life_spans":          {"Life spans", "Time from first to last request", "Share of objects up to this span", "Only objects with several requests count."},
+	"births":              {"Births", "Time into the trace", "Share of objects seen", "How fast new objects appear."},
+	"daily_rhythm":        {"Daily rhythm", "Hour of the day (UTC)", "Share of requests", "The share of the requests in each hour of the day."},
 }
 
 func comparedAspect(a fit.Aspect) Figure {
-	labels, title := aspectLabels[a.Name], compare.Title(a.Name)
+	labels := aspectLabels[a.Name]
 	chart := plots.Chart{
-		Title:    strings.ToUpper(title[:1]) + title[1:] + ", real against synthetic",
+		Title:    labels[0] + ", real against synthetic",
 		Subtitle: fmt.Sprintf("Distance %.3f, where 0 is equal and 1 is disjoint", a.Distance),
-		X:        plots.Axis{Label: labels[0], Log: a.Name != "births" && a.Unit != "hour"},
-		Y:        plots.Axis{Label: labels[1], Unit: plots.Percent, Log: a.Unit == "rank", FromZero: a.Unit != "rank"},
+		X:        plots.Axis{Label: labels[1], Log: a.Name != "births" && a.Unit != "hour"},
+		Y:        plots.Axis{Label: labels[2], Unit: plots.Percent, Log: a.Unit == "rank", FromZero: a.Unit != "rank"},
 	}
 	switch a.Unit {
 	case "bytes":
@@ -87,7 +87,7 @@ func comparedAspect(a fit.Aspect) Figure {
 		}
 		chart.Series = append(chart.Series, series)
 	}
-	return Figure{"compare-" + strings.ReplaceAll(a.Name, "_", "-"), labels[2], chart}
+	return Figure{"compare-" + strings.ReplaceAll(a.Name, "_", "-"), labels[3], chart}
 }
 
 // cumulativeSteps makes a cumulative distribution rise at its values and not between them.

@@ -18,11 +18,11 @@ var families = []struct {
 }{
 	{0, `lru fifo s3fifo sieve arc clock lfu belady
 		gdsf lirs infinite wtinylfu lhd 2q lru-k belady-size
-		lecar lbf slru qdlp lfuda random prefetch-frequency car clock-pro lrfu lfu-perfect size mru hyperbolic`},
+		lecar lbf slru qdlp lfuda random prefetch-frequency car clock-pro lrfu lfu-perfect size mru hyperbolic cacheus lrb`},
 	{7, "pfoo-l"},
 	{0, "lce lcd mscr mscr-bc breadcrumbs edge probcache none cl4m nrr-lce nrr-lcd"},
 	{16, "directory hash query semi-hash digest hierarchical"},
-	{32, "caching reward-penalty static hybrid src layered layer-lfu stream-lfu stream-lru"},
+	{32, "caching reward-penalty src hybrid static layered layer-lfu stream-lfu stream-lru"},
 	{0, "real synthetic"},
 }
 

@@ -65,7 +65,7 @@ func (p *plan) checkInput(w *workload, r recipe) error {
 type prepared struct{ whole, part *traces.Trace }
 
 func (p prepared) close() {
-	if _ = p.whole.Close(); p.part != nil && p.part != p.whole {
+	if _ = p.whole.Close(); p.part != p.whole {
 		_ = p.part.Close()
 	}
 }
@@ -77,19 +77,33 @@ func (s *source) prepare(ctx context.Context, whole *traces.Trace, read ingest.S
 		return p, nil, nil
 	}
 	_, all, _ := parseReading(s.Reading) // checked with the plan
-	p.part, notices, err = read.Analysed(ctx, whole, all)
-	if longer := p.part; err == nil && s.Requests > 0 && longer.Len() > s.Requests {
-		var seen int64
-		p.part, err = longer.Filter(ctx, func(*traces.Batch, int) bool {
-			seen++
-			return seen <= s.Requests
-		})
-		if longer != whole {
-			_ = longer.Close()
-		}
-	}
-	if err != nil {
-		p.close()
+	if p.part, notices, err = read.Analysed(ctx, whole, all); err != nil {
+		_ = whole.Close()
+	} else if s.Requests > 0 && p.part.Len() > s.Requests {
+		defer p.close()
+		p, err = p.start(ctx, s.Requests, all)
 	}
 	return p, slices.Concat(read.Notices(nil), notices), err
+}
+
+// start returns a copy that ends with the n-th request of the part.
+func (p prepared) start(ctx context.Context, n int64, all bool) (short prepared, err error) {
+	from, counts := p.whole, p.whole.IsCacheable()
+	if all {
+		from, counts = p.part, func(*traces.Batch, int) bool { return true }
+	}
+	short.whole, err = from.Filter(ctx, func(b *traces.Batch, row int) bool {
+		within := n > 0
+		if counts(b, row) {
+			n--
+		}
+		return within
+	})
+	if short.part = short.whole; err != nil || all {
+		return short, err
+	}
+	if short.part, err = short.whole.Cacheable(ctx); err != nil {
+		_ = short.whole.Close()
+	}
+	return short, err
 }
