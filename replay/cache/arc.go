@@ -13,20 +13,18 @@ type adaptiveSplit struct {
 	target float64 // the paper's p: the weight that recent should have
 }
 
-// The paper's T1, T2, B1 and B2.
+// The paper's L1 and L2. Their residents are T1 and T2, and their ghosts B1 and B2.
 const (
 	recent queue = iota
 	frequent
-	recentGhosts
-	frequentGhosts
 )
 
 // adapt moves the target for a request that found a ghost. The step is scaled
 // by the size, or in bytes the target would move a byte at a time.
 func (c *adaptiveSplit) adapt(found queue, size int64) {
-	b1, b2 := float64(c.weight(recentGhosts)), float64(c.weight(frequentGhosts))
+	b1, b2 := float64(c.ghostWeight(recent)), float64(c.ghostWeight(frequent))
 	// The conversions forbid a fused multiply-add, which rounds differently.
-	if found == recentGhosts {
+	if found == recent {
 		c.target = min(c.target+float64(max(b2/b1, 1)*float64(size)), float64(c.capacity))
 	} else {
 		c.target = max(c.target-float64(max(b1/b2, 1)*float64(size)), 0)
@@ -36,59 +34,64 @@ func (c *adaptiveSplit) adapt(found queue, size int64) {
 // compareDirectory compares the weight of residents and ghosts with twice the
 // capacity, which need not fit an int64.
 func (c *adaptiveSplit) compareDirectory() int {
-	return cmp.Compare(uint64(c.used+c.weight(recentGhosts)+c.weight(frequentGhosts)), 2*uint64(c.capacity))
+	return cmp.Compare(uint64(c.used+c.ghostWeight(recent)+c.ghostWeight(frequent)), 2*uint64(c.capacity))
 }
 
-func newARC(c Config) evicting { return &arc{adaptiveSplit{journal: newJournal(c, journalQueues)}} }
+// takeGhost adapts to a request for an object that is not resident, and forgets its
+// ghost. It reports whether there was one, and in which queue.
+func (c *adaptiveSplit) takeGhost(r Request) (found queue, ok bool) {
+	slot, q := c.locate(r.Object)
+	if found, ok = queue(slot&1), q.isKnown(slot); ok {
+		c.adapt(found, r.Size)
+		c.dropGhost(slot, q)
+	}
+	return found, ok
+}
+
+func newARC(c Config) evicting { return &arc{adaptiveSplit{journal: newJournal(c)}} }
 
 func (c *arc) Get(r Request) bool {
-	slot := c.find(r.Object)
-	if !c.records[slot].resident() {
+	slot, q := c.locate(r.Object)
+	if !q.isResident(slot) {
 		return false
 	}
-	c.requeue(c.dequeue(slot), frequent)
+	c.push(q.dequeue(slot), c.ring(frequent))
 	return true
 }
 
 func (c *arc) Put(r Request) bool {
-	if slot := c.find(r.Object); slot != 0 {
-		return !c.records[slot].resident() && c.putGhost(slot, r)
-	}
-	if c.cannotHold(r.Size) {
+	if c.Contains(r.Object) {
 		return false
 	}
-	for c.lacksRoom(r.Size) {
-		c.evictForNewcomer(r.Size)
-	}
-	c.admit(r, recent)
-	return true
-}
-
-func (c *arc) putGhost(slot int32, r Request) bool {
-	found := c.records[slot].queue
-	c.adapt(found, r.Size)
-	c.dropGhost(c.dequeue(slot))
-	if c.cannotHold(r.Size) {
+	found, returned := c.takeGhost(r)
+	switch {
+	case c.cannotHold(r.Size):
 		return false
+	case returned:
+		for c.lacksRoom(r.Size) {
+			c.replace(found == frequent)
+		}
+		c.admit(r, frequent)
+	default:
+		for c.lacksRoom(r.Size) {
+			c.evictForNewcomer(r.Size)
+		}
+		c.admit(r, recent)
 	}
-	for c.lacksRoom(r.Size) {
-		c.replace(found == frequentGhosts)
-	}
-	c.admit(r, frequent)
 	return true
 }
 
 func (c *arc) evictForNewcomer(size int64) {
 	switch {
-	case c.weight(recent)+c.weight(recentGhosts) <= c.capacity-size:
-		if c.compareDirectory() >= 0 && !c.empty(frequentGhosts) {
-			c.dropGhost(c.pop(frequentGhosts))
+	case c.weight(recent)+c.ghostWeight(recent) <= c.capacity-size:
+		if c.compareDirectory() >= 0 && c.ghostWeight(frequent) > 0 {
+			c.dropOldestGhost(frequent)
 		}
-	case c.empty(recentGhosts):
-		c.evictForGood(c.pop(recent))
+	case c.ghostWeight(recent) == 0:
+		c.evictForGood(recent)
 		return
 	default:
-		c.dropGhost(c.pop(recentGhosts))
+		c.dropOldestGhost(recent)
 	}
 	c.replace(false)
 }
@@ -108,9 +111,9 @@ func (c *arc) nextVictim() int32 {
 
 func (c *arc) replace(recentLosesTie bool) {
 	if c.evictsRecent(recentLosesTie) {
-		c.evictToGhosts(c.pop(recent), recentGhosts)
+		c.evictToGhosts(recent)
 	} else {
-		c.evictToGhosts(c.pop(frequent), frequentGhosts)
+		c.evictToGhosts(frequent)
 	}
 }
 

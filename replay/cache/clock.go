@@ -11,7 +11,7 @@ type clock struct {
 
 func configureClock(args *spec.Args) constructor {
 	maxCount := uint8(1)<<args.Int("bits", 1, 7) - 1
-	return func(c Config) evicting { return &clock{newJournal(c, 1), maxCount} }
+	return func(c Config) evicting { return &clock{newJournal(c), maxCount} }
 }
 
 func (c *clock) Get(r Request) bool { return c.countHit(r.Object, c.maxCount) }
@@ -19,11 +19,12 @@ func (c *clock) Get(r Request) bool { return c.countHit(r.Object, c.maxCount) }
 func (c *clock) nextVictim() int32 { return c.oldestUnused(0).object }
 
 func (c *clock) Put(r Request) bool {
-	if c.cannotHold(r.Size) || c.find(r.Object) != 0 {
+	if c.cannotHold(r.Size) || c.Contains(r.Object) {
 		return false
 	}
 	for c.lacksRoom(r.Size) {
-		c.evictForGood(c.popUnused(0))
+		c.oldestUnused(0)
+		c.evictForGood(0)
 	}
 	c.admit(r, 0)
 	return true

@@ -45,18 +45,6 @@ func (x *index) find(object int32) int32 {
 	return x.cells[x.probe(object)].slot
 }
 
-// prefetchCells may overwrite objects.
-func (x *index) prefetchCells(objects []int32) {
-	if len(x.flat) > 0 {
-		prefetch(x.flat, objects)
-		return
-	}
-	for i, object := range objects {
-		objects[i] = int32(x.home(object))
-	}
-	prefetch(x.cells, objects)
-}
-
 // findAhead takes the next two blocks of objects. It prefetches the cells of the
 // second and returns the slots of the first, or none if the index is hashed.
 func (x *index) findAhead(objects []int32) []int32 {
@@ -85,6 +73,13 @@ func (x *index) unset(object int32) {
 		return
 	}
 	x.unsetHashed(object)
+}
+
+// unsetIfHashed is unset for a caller that can tell when a slot is out of date.
+func (x *index) unsetIfHashed(object int32) {
+	if uint(object) >= uint(len(x.flat)) {
+		x.unsetHashed(object)
+	}
 }
 
 // home is Fibonacci hashing, which spreads consecutive ids evenly.

@@ -4,200 +4,185 @@ package cache
 type record struct {
 	size   int64
 	object int32
-	queue  queue
 	count  uint8 // hits or a reference bit, as the policy likes
 }
 
-// A journal's queues below firstGhosts hold residents, and the others ghosts. A
-// fifth field in record would keep the compiler from holding it in registers.
-const firstGhosts queue = 2
-
-func (r *record) resident() bool { return r.queue < firstGhosts }
-
-// journal serves the policies that only ever append to their queues. A queue is a
-// chain of pages of records: moving a record leaves a hole and appends a copy.
-// Unlike a linked list it touches no neighbours on a hit and finds its victims
-// by reading in sequence, which about halves the time of a large cache.
+// journal serves the policies that only ever append to their one or two queues.
+// Moving a record leaves a hole and appends a copy. Unlike a linked list it touches
+// no neighbours on a hit and finds its victims by reading in sequence.
 //
-// A slot is a position in records, and any push may change any record's slot.
+// Slots only grow, so a queue loses its oldest record by moving a boundary past it.
+// The flat index is not told: a slot below the boundary means the object is gone.
 type journal struct {
 	index
 	account
-	records  []record // page 0 is unused, so that slot 0 stands for no record
-	nextPage []int32  // by page: the first slot of the next in its chain
-	freePage int32
-	pageMask int32
-	pageBits uint8
-	chains   [journalQueues]chain
+	queues [2]ring
 }
 
-// chain is one queue. Its end always lies in a page that it owns.
-type chain struct {
-	start, end int32
-	live       int32 // records that are not holes
-	pages      int32
-	weight     int64 // summed sizes
+func newJournal(c Config) journal {
+	return journal{index: newIndex(c), account: newAccount(c), queues: [2]ring{newRing(0), newRing(1)}}
 }
 
-const (
-	journalQueues = 4
-	// Small pages suit the small caches of a network, and large ones the processor.
-	smallPageBits, largePageBits = 4, 7
-)
+func (j *journal) ring(q queue) *ring { return &j.queues[q&1] }
 
-// newJournal takes the number of queues that the policy uses.
-func newJournal(c Config, queues int) journal {
-	j := journal{index: newIndex(c), account: newAccount(c), pageBits: largePageBits}
-	if len(j.flat) == 0 {
-		j.pageBits = smallPageBits
-	}
-	j.pageMask = 1<<j.pageBits - 1
-	j.newPage()
-	j.records[0].queue = firstGhosts
-	for q := range queues {
-		first := j.newPage()
-		j.chains[q] = chain{start: first, end: first, pages: 1}
-	}
-	return j
+// locate returns an object's slot and its queue. The slot may be out of date.
+func (j *journal) locate(object int32) (position, *ring) {
+	slot := position(j.find(object))
+	return slot, &j.queues[slot&1]
 }
 
-func (j *journal) Contains(object int32) bool { return j.records[j.find(object)].resident() }
+func (j *journal) Contains(object int32) bool {
+	slot, q := j.locate(object)
+	return q.isResident(slot)
+}
 
 func (j *journal) Remove(object int32) bool {
-	slot := j.find(object)
-	if !j.records[slot].resident() {
+	slot, q := j.locate(object)
+	if !q.isResident(slot) {
 		return false
 	}
-	j.release(j.dequeue(slot).size)
+	j.release(q.dequeue(slot).size)
 	j.unset(object)
 	return true
 }
 
-func (j *journal) chain(q queue) *chain { return &j.chains[q%journalQueues] }
+// weight returns the summed sizes of a queue's residents.
+func (j *journal) weight(q queue) int64 { return j.ring(q).weight }
 
-func (j *journal) weight(q queue) int64 { return j.chain(q).weight }
+func (j *journal) ghostWeight(q queue) int64 { return j.ring(q).ghostWeight }
 
-func (j *journal) empty(q queue) bool { return j.chain(q).live == 0 }
+func (j *journal) empty(q queue) bool { return j.ring(q).weight == 0 }
 
 // admit makes an object the newest resident of q. Any ghost of it must be dropped first.
 func (j *journal) admit(r Request, q queue) {
 	j.occupy(r.Size)
-	j.push(record{size: r.Size, object: r.Object, queue: q})
+	j.push(record{size: r.Size, object: r.Object}, j.ring(q))
 }
 
-// push makes a record the newest of its queue, and points the index at it.
-func (j *journal) push(r record) {
-	c := j.chain(r.queue)
-	slot := c.end
-	j.records[slot] = r
-	c.end++
-	c.live++
-	c.weight += r.size
-	j.set(r.object, slot)
-	if c.end&j.pageMask == 0 {
-		j.extend(c)
+// push makes a record the newest of a queue, and points the index at it.
+func (j *journal) push(r record, q *ring) {
+	if q.end == q.limit {
+		j.makeRoom(q)
 	}
+	slot := q.end
+	*q.at(slot) = r
+	q.end += step
+	q.weight += r.size
+	j.set(r.object, int32(slot))
 }
 
-// dequeue returns a record and leaves a hole. The caller must push it or unset its object.
-func (j *journal) dequeue(slot int32) record {
-	r := j.records[slot]
-	j.records[slot].size = 0
-	c := j.chain(r.queue)
-	c.live--
-	c.weight -= r.size
-	return r
+// oldest returns the first resident of a queue that is not empty.
+func (j *journal) oldest(q queue) record { return *j.ring(q).oldest() }
+
+// moveOldest makes the resident that oldest has just returned the newest of a
+// queue, with a new count.
+func (j *journal) moveOldest(from, to queue, count uint8) {
+	q := j.ring(from)
+	r := q.dequeue(q.residents)
+	q.pass()
+	r.count = count
+	j.push(r, j.ring(to))
 }
 
-// oldest returns the first record of a queue that is not empty.
-func (j *journal) oldest(q queue) record {
-	c := j.chain(q)
-	for j.records[c.start].size == 0 {
-		j.advance(c)
-	}
-	return j.records[c.start]
+// evictForGood evicts the oldest resident of a queue that has no ghosts, and leaves none.
+func (j *journal) evictForGood(from queue) {
+	q := j.ring(from)
+	r := *q.oldest()
+	q.weight -= r.size
+	q.pass()
+	j.unsetIfHashed(r.object)
+	j.release(r.size)
+	j.reportEviction(r.object)
 }
 
-func (j *journal) advance(c *chain) {
-	if c.start++; c.start&j.pageMask == 0 {
-		j.leavePage(c)
-	}
-}
-
-// pop is dequeue of the oldest, without the hole.
-func (j *journal) pop(q queue) record {
-	c := j.chain(q)
-	for {
-		r := j.records[c.start]
-		j.advance(c)
-		if r.size != 0 {
-			c.live--
-			c.weight -= r.size
-			return r
+// evictOldestFor repeats evictForGood until there is room for size.
+func (j *journal) evictOldestFor(size int64, from queue) {
+	if j.onEvict != nil || j.filled > 0 {
+		for j.lacksRoom(size) {
+			j.evictForGood(from)
 		}
+		return
 	}
+	// With nobody to tell, a hole needs no branch of its own, which would often be mispredicted.
+	q := j.ring(from)
+	slot, used, most := q.residents, j.used, j.capacity-size
+	for ; used > most; slot += step {
+		freed := q.at(slot).size
+		used -= freed
+		j.residents -= int32(uint64(-freed) >> 63)
+	}
+	q.weight -= j.used - used
+	j.used, q.residents, q.ghosts = used, slot, slot
 }
 
-// requeue makes a resident that was dequeued the newest of q, with a count of 0.
-func (j *journal) requeue(r record, q queue) {
-	j.push(record{size: r.size, object: r.object, queue: q})
+// evictToGhosts makes the oldest resident of a queue the newest of its ghosts.
+func (j *journal) evictToGhosts(from queue) {
+	q := j.ring(from)
+	r := *q.oldest()
+	q.residents += step
+	q.weight -= r.size
+	q.ghostWeight += r.size
+	j.release(r.size)
+	j.reportEviction(r.object)
 }
 
-// evictForGood evicts a resident that was dequeued, and leaves no ghost.
-func (j *journal) evictForGood(r record) {
+// dropGhost forgets the ghost in a slot.
+func (j *journal) dropGhost(slot position, q *ring) {
+	r := q.at(slot)
+	q.ghostWeight -= r.size
+	r.size = 0
 	j.unset(r.object)
-	j.release(r.size)
-	j.reportEviction(r.object)
 }
 
-// evictToGhosts evicts a resident that was dequeued, and makes it the newest of some ghosts.
-func (j *journal) evictToGhosts(r record, ghosts queue) {
-	j.push(record{size: r.size, object: r.object, queue: ghosts})
-	j.release(r.size)
-	j.reportEviction(r.object)
+// dropOldestGhost needs a queue that has one.
+func (j *journal) dropOldestGhost(from queue) {
+	q := j.ring(from)
+	slot := q.ghosts
+	for q.at(slot).size == 0 {
+		slot += step
+	}
+	r := *q.at(slot)
+	q.ghosts, q.ghostWeight = slot+step, q.ghostWeight-r.size
+	j.unsetIfHashed(r.object)
 }
-
-// dropGhost forgets a ghost that was dequeued.
-func (j *journal) dropGhost(r record) { j.unset(r.object) }
 
 // trimGhosts forgets the oldest ghosts until the rest weigh no more than limit.
-func (j *journal) trimGhosts(ghosts queue, limit int64) {
-	for j.weight(ghosts) > limit {
-		j.dropGhost(j.pop(ghosts))
+func (j *journal) trimGhosts(q queue, limit int64) {
+	for j.ghostWeight(q) > limit {
+		j.dropOldestGhost(q)
 	}
 }
 
 // countHit adds one to a resident's count, up to limit, and reports a hit.
 func (j *journal) countHit(object int32, limit uint8) bool {
-	r := &j.records[j.find(object)]
-	r.count = min(r.count+1, limit) // a ghost's count means nothing
-	return r.resident()
-}
-
-// popUnused turns q as a clock: it recycles the oldest records, taking one from
-// their count each time, and returns the first whose count is 0.
-func (j *journal) popUnused(q queue) record {
-	for {
-		r := j.pop(q)
-		if r.count == 0 {
-			return r
-		}
-		r.count--
-		j.push(r)
+	slot, q := j.locate(object)
+	if !q.isResident(slot) {
+		return false
 	}
+	r := q.at(slot)
+	r.count = min(r.count+1, limit)
+	return true
 }
 
-// oldestUnused turns q as popUnused does, but leaves the record in place.
+// oldestUnused turns q as a clock: it recycles the oldest residents, taking one
+// from their count each time, and returns the first whose count is 0.
 func (j *journal) oldestUnused(q queue) record {
 	for {
 		r := j.oldest(q)
 		if r.count == 0 {
 			return r
 		}
-		r.count--
-		j.pop(q)
-		j.push(r)
+		j.moveOldest(q, q, r.count-1)
 	}
 }
 
-func (j *journal) lookAhead(objects []int32) { prefetch(j.records, j.findAhead(objects)) }
+func (j *journal) lookAhead(objects []int32) {
+	var records [blockLen]*record
+	slots := j.findAhead(objects)
+	for i, found := range slots {
+		// The oldest record stands in for one that is gone: it is needed soon anyway.
+		q := &j.queues[found&1]
+		records[i%blockLen] = q.at(max(position(found), q.ghosts))
+	}
+	prefetchRecords(records[:len(slots)])
+}

@@ -4,15 +4,18 @@ package cache
 // an object the newest.
 type lru struct{ fifo }
 
-func newLRU(c Config) evicting { return &lru{fifo{newJournal(c, 1)}} }
+func newLRU(c Config) evicting { return &lru{fifo{newJournal(c)}} }
 
 func (c *lru) Get(r Request) bool {
-	slot := c.find(r.Object)
-	if slot != 0 {
-		c.push(c.dequeue(slot))
+	slot, q := position(c.find(r.Object)), c.ring(0)
+	if !q.isResident(slot) {
+		return false
 	}
-	return slot != 0
+	c.push(q.dequeue(slot), q)
+	return true
 }
+
+func (c *lru) lookAhead(objects []int32) { c.journal.lookAhead(objects) }
 
 func (c *lru) runBlock(objects []int32, sizes []int64, outcomes []Outcome) {
 	for i, object := range objects {

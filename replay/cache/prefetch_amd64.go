@@ -12,3 +12,8 @@ func prefetch[T any](array []T, indexes []int32) {
 
 //go:noescape
 func prefetchElements(array unsafe.Pointer, elementSize uintptr, indexes []int32)
+
+// prefetchRecords is prefetch for records that lie in several arrays.
+//
+//go:noescape
+func prefetchRecords(records []*record)

@@ -21,3 +21,20 @@ more:
 	CMPQ SI, CX
 	JB   next
 	RET
+
+// func prefetchRecords(records []*record)
+TEXT ·prefetchRecords(SB), NOSPLIT, $0-24
+	MOVQ records_base+0(FP), SI
+	MOVQ records_len+8(FP), CX
+	LEAQ (SI)(CX*8), CX
+	JMP  more
+
+next:
+	MOVQ       (SI), AX
+	PREFETCHT0 (AX)
+	ADDQ       $8, SI
+
+more:
+	CMPQ SI, CX
+	JB   next
+	RET

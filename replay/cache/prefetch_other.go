@@ -16,6 +16,15 @@ func prefetch[T any](array []T, indexes []int32) {
 	keep(sum)
 }
 
+// prefetchRecords is prefetch for records that lie in several arrays.
+func prefetchRecords(records []*record) {
+	var sum byte
+	for _, r := range records {
+		sum += r.count
+	}
+	keep(sum)
+}
+
 // keep stops the compiler from dropping the loads.
 //
 //go:noinline

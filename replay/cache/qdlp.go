@@ -9,7 +9,7 @@ import "github.com/wlab/wlab/internal/spec"
 func configureQDLP(args *spec.Args) constructor {
 	probation, ghost := args.Float("fifo", 0, 1), args.Float("ghost", 0, 1)
 	return func(config Config) evicting {
-		c := &s3fifo{journal: newJournal(config, s3Queues), promoteAt: 1, admitsLarge: true}
+		c := &s3fifo{journal: newJournal(config), promoteAt: 1, admitsLarge: true}
 		c.smallShare, c.ghostShare = c.share(probation), c.share(ghost)
 		return c
 	}

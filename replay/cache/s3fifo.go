@@ -14,11 +14,9 @@ type s3fifo struct {
 }
 
 const (
-	s3Small queue = iota
+	s3Small queue = iota // its ghosts are the paper's ghost queue
 	s3Main
-	s3Ghosts
 
-	s3Queues   = 3
 	s3MaxCount = 3
 )
 
@@ -26,7 +24,7 @@ func configureS3FIFO(args *spec.Args) constructor {
 	small, ghost := args.Float("small", 0, 1), args.Float("ghost", 0, 1)
 	promoteAt, large := uint8(args.Int("promote", 1, s3MaxCount)), args.Bool("large")
 	return func(config Config) evicting {
-		c := &s3fifo{journal: newJournal(config, s3Queues), promoteAt: promoteAt, filling: true}
+		c := &s3fifo{journal: newJournal(config), promoteAt: promoteAt, filling: true}
 		c.smallShare, c.ghostShare = c.share(small), c.share(ghost)
 		c.admitsLarge = large || c.smallShare <= max(config.Smallest, 1)
 		return c
@@ -36,12 +34,13 @@ func configureS3FIFO(args *spec.Args) constructor {
 func (c *s3fifo) Get(r Request) bool { return c.countHit(r.Object, s3MaxCount) }
 
 func (c *s3fifo) Put(r Request) bool {
-	ghost := c.find(r.Object)
-	if ghost != 0 {
-		if c.records[ghost].resident() {
+	slot, q := c.locate(r.Object)
+	returned := q.isKnown(slot)
+	if returned {
+		if q.isResident(slot) {
 			return false
 		}
-		c.dropGhost(c.dequeue(ghost))
+		c.dropGhost(slot, q)
 	}
 	if c.cannotHold(r.Size) || r.Size > c.smallShare && !c.admitsLarge {
 		return false
@@ -50,7 +49,7 @@ func (c *s3fifo) Put(r Request) bool {
 		c.evictOne()
 	}
 	switch {
-	case ghost != 0:
+	case returned:
 		c.admit(r, s3Main)
 	case r.Size == c.smallShare && !c.admitsLarge:
 		return false // as libCacheSim, which makes room first
@@ -70,17 +69,17 @@ func (c *s3fifo) evictsFromMain() bool {
 func (c *s3fifo) evictOne() {
 	c.filling = false
 	if c.evictsFromMain() {
-		c.evictForGood(c.popUnused(s3Main))
+		c.oldestUnused(s3Main)
+		c.evictForGood(s3Main)
 		return
 	}
 	for !c.empty(s3Small) {
-		r := c.pop(s3Small)
-		if r.count < c.promoteAt {
-			c.evictToGhosts(r, s3Ghosts)
-			c.trimGhosts(s3Ghosts, c.ghostShare)
+		if c.oldest(s3Small).count < c.promoteAt {
+			c.evictToGhosts(s3Small)
+			c.trimGhosts(s3Small, c.ghostShare)
 			return
 		}
-		c.requeue(r, s3Main)
+		c.moveOldest(s3Small, s3Main, 0)
 	}
 }
 
@@ -89,7 +88,7 @@ func (c *s3fifo) nextVictim() int32 {
 		if r := c.oldest(s3Small); r.count < c.promoteAt {
 			return r.object
 		}
-		c.requeue(c.pop(s3Small), s3Main)
+		c.moveOldest(s3Small, s3Main, 0)
 	}
 	return c.oldestUnused(s3Main).object
 }

@@ -11,21 +11,17 @@ type sieve struct {
 	ahead queue // 0 or 1
 }
 
-func newSieve(c Config) evicting { return &sieve{journal: newJournal(c, 2)} }
+func newSieve(c Config) evicting { return &sieve{journal: newJournal(c)} }
 
 func (c *sieve) Get(r Request) bool { return c.countHit(r.Object, 1) }
 
 func (c *sieve) Put(r Request) bool {
-	if c.cannotHold(r.Size) || c.find(r.Object) != 0 {
+	if c.cannotHold(r.Size) || c.Contains(r.Object) {
 		return false
 	}
 	for c.lacksRoom(r.Size) {
-		c.wrap()
-		if passed := c.pop(c.ahead); passed.count > 0 {
-			c.requeue(passed, c.ahead^1)
-		} else {
-			c.evictForGood(passed)
-		}
+		c.nextVictim()
+		c.evictForGood(c.ahead)
 	}
 	c.wrap()
 	c.admit(r, c.ahead)
@@ -40,7 +36,7 @@ func (c *sieve) wrap() {
 
 func (c *sieve) nextVictim() int32 {
 	for c.wrap(); c.oldest(c.ahead).count > 0; c.wrap() {
-		c.requeue(c.pop(c.ahead), c.ahead^1)
+		c.moveOldest(c.ahead, c.ahead^1, 0)
 	}
 	return c.oldest(c.ahead).object
 }
