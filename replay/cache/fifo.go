@@ -22,6 +22,10 @@ func (c *fifo) Put(r Request) bool {
 func (c *fifo) lookAhead(objects []int32) { prefetch(c.flat, objects[min(blockLen, len(objects)):]) }
 
 func (c *fifo) runBlock(objects []int32, sizes []int64, outcomes []Outcome) {
+	if c.canDefer(objects, sizes) {
+		c.runDeferred(objects, sizes, outcomes)
+		return
+	}
 	for i, object := range objects {
 		if r := (Request{Object: object, Size: sizes[i]}); c.Get(r) {
 			outcomes[i] = Hit

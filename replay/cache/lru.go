@@ -18,6 +18,10 @@ func (c *lru) Get(r Request) bool {
 func (c *lru) lookAhead(objects []int32) { c.journal.lookAhead(objects) }
 
 func (c *lru) runBlock(objects []int32, sizes []int64, outcomes []Outcome) {
+	if c.canDefer(objects, sizes) {
+		c.runDeferred(objects, sizes, outcomes)
+		return
+	}
 	for i, object := range objects {
 		if r := (Request{Object: object, Size: sizes[i]}); c.Get(r) {
 			outcomes[i] = Hit

@@ -1,0 +1,54 @@
+package cache
+
+import (
+	"math"
+	"slices"
+	"testing"
+)
+
+// journalOf returns the journal of a policy that is built on one.
+func journalOf(c Cache) *journal { return c.(interface{ self() *journal }).self() }
+
+func (j *journal) self() *journal { return j }
+
+func TestSlotsRunningOutChangeNothing(t *testing.T) {
+	w := zipfWorkload(1, 6000, 500, 8)
+	for _, name := range []string{"fifo", "lru", "clock", "sieve", "s3fifo", "arc", "car"} {
+		for _, sparse := range []bool{false, true} {
+			config := Config{Capacity: 1500, Objects: w.objects, Sparse: sparse}
+			c := mustParse(t, name).New(config)
+			j := journalOf(c)
+			for i := range j.queues {
+				q, first := &j.queues[i], position(math.MaxUint32-3001+i)
+				q.ghosts, q.residents, q.end, q.limit = first, first, first, first
+			}
+			got := make([]Outcome, len(w.Object))
+			if Run(c, w.Batch, got); !slices.Equal(got, w.run(t, name, config)) || j.queues[0].end > math.MaxInt32 {
+				t.Errorf("%s (sparse %t) differs, or ends at slot %d without having wrapped", name, sparse, j.queues[0].end)
+			}
+		}
+	}
+}
+
+// A cache whose owner listens for evictions makes each at once, so it is the reference.
+func TestDeferredEvictionsChangeNothing(t *testing.T) {
+	for seed := range uint64(20) {
+		w := zipfWorkload(seed, 8000, 2000, 8)
+		for i := int(seed); i < len(w.Size); i += 97 {
+			w.Size[i] = []int64{0, -3, 1, 700, 5000, math.MaxInt64}[i%6]
+		}
+		for _, name := range []string{"fifo", "lru"} {
+			config := Config{Capacity: 300 << (seed % 7), Objects: w.objects}
+			deferring := mustParse(t, name).New(config)
+			config.OnEvict = func(int32) {}
+			reference := mustParse(t, name).New(config)
+			got, want := make([]Outcome, len(w.Object)), make([]Outcome, len(w.Object))
+			Run(deferring, w.Batch, got)
+			Run(reference, w.Batch, want)
+			a, b := journalOf(deferring), journalOf(reference)
+			if !slices.Equal(got, want) || a.used != b.used || a.residents != b.residents || a.weight(0) != b.weight(0) {
+				t.Errorf("%s in %d differs", name, config.Capacity)
+			}
+		}
+	}
+}
