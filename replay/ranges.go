@@ -98,14 +98,7 @@ func GuessRanges(ctx context.Context, t *traces.Trace, guess RangeGuess) (*trace
 			return nil, err
 		}
 	}
-	namer := func(column traces.Columns) traces.Namer {
-		names := t.Names(column)
-		return func(dst []byte, id int32) []byte { return append(dst, names.At(id)...) }
-	}
-	return builder.Finish(ctx, traces.Tables{
-		Object: namer(traces.Object), Client: namer(traces.Client), Site: namer(traces.Site),
-		Method: namer(traces.Method), Cache: namer(traces.Cache),
-	})
+	return builder.Finish(ctx, t.Tables())
 }
 
 // rangePlacer follows each reader through each object.

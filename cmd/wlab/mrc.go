@@ -50,16 +50,16 @@ sample of the objects if the trace is large. Che's approximation shows what popu
 			if err := cmp.Or(guardOutput(args, output), guardFolder(args, plots)); err != nil {
 				return err
 			}
-			t, err := input.readAnalysed(ctx, app, args)
+			t, whole, closeBoth, err := input.readBoth(ctx, app, args)
 			if err != nil {
 				return err
 			}
-			defer t.Close()
+			defer closeBoth()
 			warnOfMissingSizes(app, t, flags.unit == replay.Bytes || len(flags.byteTargets) > 0)
 			if options.Sizes, err = flags.capacities(t); err != nil {
 				return err
 			}
-			options.Jobs, options.Progress = app.jobs, app.progress("measuring")
+			options.Log, options.Jobs, options.Progress = whole, app.jobs, app.progress("measuring")
 			analysis, err := mrc.Run(ctx, t, options)
 			if err != nil {
 				return err

@@ -19,7 +19,7 @@ func TestSlotsRunningOutChangeNothing(t *testing.T) {
 			c := mustParse(t, name).New(config)
 			j := journalOf(c)
 			for i := range j.queues {
-				q, first := &j.queues[i], position(math.MaxUint32-3001+i)
+				q, first := &j.queues[i], position(math.MaxUint32-601+i)
 				q.ghosts, q.residents, q.end, q.limit = first, first, first, first
 			}
 			got := make([]Outcome, len(w.Object))
