@@ -19,18 +19,14 @@ import (
 const mostNames = math.MaxInt32 - 1<<22
 
 // nameColumn numbers the names of one column.
-type nameColumn struct {
-	keys.Table
-	ids []int32
-}
+type nameColumn struct{ keys.Table }
 
 // number returns nil if no row has a name.
 func (n *nameColumn) number(list *keys.List, rows int) []int32 {
 	if list.Len() == 0 {
 		return nil
 	}
-	n.ids = n.Intern(list, rows, n.ids)
-	return n.ids
+	return n.Intern(list, rows)
 }
 
 // collector takes rows in input order, numbers their names, shapes them and
@@ -56,13 +52,33 @@ type collector struct {
 
 func newCollector(ctx context.Context, o *Options) *collector {
 	c := &collector{ctx: ctx, builder: traces.NewBuilder(traces.Object), shaper: newShaper(o), anonymize: o.Anonymize}
-	if o.samples() {
-		c.objects.Admit = sampler(o.Sample)
+	c.objects.Admit = c.shaper.admit()
+	c.caches.Admit = func(name []byte) bool {
+		c.verdicts = append(c.verdicts, verdict.Classify(string(name)))
+		return true
 	}
-	for _, column := range []*nameColumn{&c.clients, &c.sites, &c.methods, &c.caches} {
+	for _, column := range c.columns()[1:] {
 		column.ID(nil)
 	}
 	return c
+}
+
+func (c *collector) columns() []*nameColumn {
+	return []*nameColumn{&c.objects, &c.clients, &c.sites, &c.methods, &c.caches}
+}
+
+func (c *collector) close() {
+	c.builder.Discard()
+	for _, column := range c.columns() {
+		column.Close()
+	}
+}
+
+// lookUp does, on any goroutine, the part of add that takes longest.
+func (c *collector) lookUp(r *rows) {
+	for i, list := range r.lists() {
+		c.columns()[i].LookUp(list)
+	}
 }
 
 func (c *collector) add(r *rows) error {
@@ -83,7 +99,7 @@ func (c *collector) add(r *rows) error {
 	if len(r.links) == 0 && !c.joiner.holding() {
 		return c.addJoined(batch)
 	}
-	return c.addJoined(c.joiner.hold(&batch, r.links, func(id int32) bool { return c.verdictOf(id) != verdict.Unknown })...)
+	return c.addJoined(c.joiner.hold(&batch, r.links, func(id int32) bool { return c.verdicts[id] != verdict.Unknown })...)
 }
 
 func (c *collector) releaseHeld() error {
@@ -145,7 +161,7 @@ func (c *collector) addNumbered(b *traces.Batch, loggedSizes []int64, allSized b
 		}
 		c.sizes.learn(b, loggedSizes, head, c.objects.Len())
 	}
-	c.shaper.apply(b, &c.objects.Table)
+	c.shaper.apply(b)
 	if !allSized {
 		c.sizes.noteUnsized(b)
 	}
@@ -175,14 +191,23 @@ func (c *collector) flushScratch() error {
 }
 
 func (c *collector) finish(l *ledger) (*traces.Trace, error) {
-	tables := traces.Tables{Site: c.sites.Namer(), Method: c.methods.Namer(), Cache: c.caches.Namer()}
+	var tables traces.Tables
+	repaired := 0
+	for i, namer := range []*traces.Namer{&tables.Object, &tables.Client, &tables.Site, &tables.Method, &tables.Cache} {
+		column := c.columns()[i]
+		var err error
+		if *namer, err = column.Namer(); err != nil {
+			return nil, err
+		}
+		if !c.anonymize || column != &c.objects && column != &c.clients {
+			repaired += column.Repaired()
+		}
+	}
 	if c.anonymize {
 		tables.Object, tables.Client = serialNamer("", -1), serialNamer("client-", 0)
-	} else {
-		tables.Object, tables.Client = c.objects.Namer(), c.clients.Namer()
 	}
-	if n := c.objects.Repaired() + c.clients.Repaired() + c.sites.Repaired() + c.methods.Repaired() + c.caches.Repaired(); n > 0 {
-		l.warn(`bytes that are not UTF-8 are written as \xNN in %s`, units.Plural(int64(n), "name"))
+	if repaired > 0 {
+		l.warn(`bytes that are not UTF-8 are written as \xNN in %s`, units.Plural(int64(repaired), "name"))
 	}
 	var guessed []int32
 	tables.ObjectSize, guessed, l.MedianSize = c.sizes.finish()

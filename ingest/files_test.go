@@ -5,9 +5,11 @@ import (
 	"archive/zip"
 	"bytes"
 	"compress/gzip"
+	"fmt"
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -125,4 +127,31 @@ func TestFolderOfRotatedLogs(t *testing.T) {
 	wantError(t, err, errorLog, "not recognised")
 	_, _, err = Read(t.Context(), []string{t.TempDir()}, Options{})
 	wantError(t, err, "no files")
+}
+
+func TestFilesUnpackedSideBySide(t *testing.T) {
+	dir := t.TempDir()
+	var want []string
+	for file := range 30 {
+		var packed bytes.Buffer
+		w := gzip.NewWriter(&packed)
+		fmt.Fprintln(w, "object")
+		for row := range 1 + file*file*10 {
+			want = append(want, fmt.Sprintf("/%d/%d", file, row))
+			fmt.Fprintln(w, want[len(want)-1])
+		}
+		_ = w.Close()
+		writeFile(t, dir, fmt.Sprint("part-", file), packed.String())
+	}
+	for _, jobs := range []int{1, 2, 7} {
+		trace, _ := readPaths(t, Options{Jobs: jobs, chunkSize: 1000}, dir)
+		if !slices.Equal(describe(trace), want) {
+			t.Errorf("with %d jobs the requests are not in the order of the files", jobs)
+		}
+	}
+	for _, name := range []string{"part-12", "part-11"} {
+		writeFile(t, dir, name, "\x1f\x8b\x08 broken")
+	}
+	_, _, err := Read(t.Context(), []string{dir}, Options{Jobs: 7})
+	wantError(t, err, "part-11")
 }

@@ -5,18 +5,10 @@ import (
 	"github.com/wlab/wlab/traces"
 )
 
-// verdictOf classifies each name of the Cache column once.
-func (c *collector) verdictOf(id int32) verdict.Kind {
-	for next := len(c.verdicts); next <= int(id); next++ {
-		c.verdicts = append(c.verdicts, verdict.Classify(string(c.caches.AppendName(nil, int32(next)))))
-	}
-	return c.verdicts[id]
-}
-
 // markPasses makes uncacheable what the real cache would not store.
 func (c *collector) markPasses(b *traces.Batch) {
 	for row, id := range b.Cache {
-		if c.verdictOf(id) == verdict.Pass {
+		if c.verdicts[id] == verdict.Pass {
 			if b.Lifetime == nil {
 				b.Lifetime = make([]int64, b.Len())
 			}

@@ -34,17 +34,19 @@ func Read(ctx context.Context, paths []string, o Options) (*traces.Trace, Summar
 		if err != nil {
 			return err
 		}
-		for _, file := range files {
-			if file.Path == standardInput {
-				err = r.walker.Reader(r.ctx, "standard input", os.Stdin)
-			} else {
-				err = r.walker.File(r.ctx, file)
+		for {
+			input := slices.IndexFunc(files, func(file source.File) bool { return file.Path == standardInput })
+			if input < 0 {
+				return r.walker.Files(r.ctx, files, min(r.workers, mostOpenFiles))
 			}
-			if err != nil {
+			if err := r.walker.Files(r.ctx, files[:input], min(r.workers, mostOpenFiles)); err != nil {
 				return err
 			}
+			if err := r.walker.Reader(r.ctx, "standard input", os.Stdin); err != nil {
+				return err
+			}
+			files = files[input+1:]
 		}
-		return nil
 	})
 }
 

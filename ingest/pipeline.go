@@ -123,6 +123,7 @@ func (p *pipeline) work(c *chunk) {
 			return
 		}
 		p.job.parse(c)
+		p.reader.collector.lookUp(&c.rows)
 		<-before
 		if p.commitErr == nil {
 			if p.commitErr = p.reader.commit(p.job, c); p.commitErr != nil {

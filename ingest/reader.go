@@ -14,8 +14,12 @@ import (
 	"github.com/wlab/wlab/traces"
 )
 
-// mostWorkers is more than the one goroutine that numbers keys can keep up with.
-const mostWorkers = 16
+const (
+	// mostWorkers is more than the one goroutine that builds the trace can keep up with.
+	mostWorkers = 16
+	// mostOpenFiles bounds the memory of those that are unpacked ahead.
+	mostOpenFiles = 8
+)
 
 // reader is the state of one call to Read.
 type reader struct {
@@ -38,6 +42,7 @@ type reader struct {
 
 	timed, untimed string // the name of an input of each kind
 	guessedUnit    bool   // of some input's times
+	lastLayout     *formats.Layout
 	strays         []stray
 	// emptiness explains the first input that gave no request.
 	emptiness error
@@ -55,7 +60,7 @@ func newReader(ctx context.Context, o *Options, settings formats.Settings) *read
 
 func (r *reader) close() {
 	r.cancel()
-	r.collector.builder.Discard()
+	r.collector.close()
 	if r.mapped != nil {
 		_ = r.mapped.Close()
 	}

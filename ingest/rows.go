@@ -28,9 +28,14 @@ func (r *rows) reset() {
 	r.count, r.allSized, r.keyTTLs, r.repeats, r.links = 0, false, false, r.repeats[:0], r.links[:0]
 	r.time, r.size, r.loggedSize, r.bytes, r.duration = r.time[:0], r.size[:0], r.loggedSize[:0], r.bytes[:0], r.duration[:0]
 	r.status, r.layers, r.tier, r.offset, r.lifetime = r.status[:0], r.layers[:0], r.tier[:0], r.offset[:0], r.lifetime[:0]
-	for _, list := range []*keys.List{&r.object, &r.client, &r.site, &r.method, &r.cache} {
+	for _, list := range r.lists() {
 		list.Reset()
 	}
+}
+
+// lists is in the order of collector.columns.
+func (r *rows) lists() []*keys.List {
+	return []*keys.List{&r.object, &r.client, &r.site, &r.method, &r.cache}
 }
 
 func (r *rows) add(record *formats.Record) {

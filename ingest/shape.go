@@ -20,6 +20,7 @@ type shaper struct {
 	from, to int64
 	// wanted is by object, so that a pattern is tried once for each key.
 	wanted      []bool
+	firstKey    string // for messages
 	kept        []int32
 	first, last int64 // of all the times seen
 }
@@ -36,11 +37,10 @@ func newShaper(o *Options) shaper {
 	return s
 }
 
-func (s *shaper) apply(b *traces.Batch, objects *keys.Table) {
+func (s *shaper) apply(b *traces.Batch) {
 	if !s.filters {
 		return
 	}
-	s.judgeNewObjects(objects)
 	if b.Time != nil {
 		s.first, s.last = min(s.first, slices.Min(b.Time)), max(s.last, slices.Max(b.Time))
 	}
@@ -70,12 +70,22 @@ func (s *shaper) keepsTier(b *traces.Batch, row int) bool {
 	return true
 }
 
-func (s *shaper) judgeNewObjects(objects *keys.Table) {
-	match, exclude := s.options.Match, s.options.Exclude
-	var key []byte
-	for id := len(s.wanted); id < objects.Len(); id++ {
-		key = objects.AppendName(key[:0], int32(id))
+// admit returns the test of each new key: whether it is in the sample. It is nil if
+// nothing is filtered.
+func (s *shaper) admit() func(key []byte) bool {
+	if !s.filters {
+		return nil
+	}
+	match, exclude, sampled := s.options.Match, s.options.Exclude, sampler(s.options.Sample)
+	return func(key []byte) bool {
+		if s.options.samples() && !sampled(key) {
+			return false
+		}
+		if s.wanted == nil {
+			s.firstKey = quote(key)
+		}
 		s.wanted = append(s.wanted, (match == nil || match.Match(key)) && (exclude == nil || !exclude.Match(key)))
+		return true
 	}
 }
 
@@ -131,7 +141,7 @@ func (c *collector) nothingKept() error {
 		hint = fmt.Sprintf("; the input runs from %s to %s", format(s.first), format(s.last))
 	}
 	if !slices.Contains(c.shaper.wanted, true) && c.objects.Len() > 0 {
-		hint = "; the keys look like " + quote(c.objects.AppendName(nil, 0))
+		hint = "; the keys look like " + c.shaper.firstKey
 	}
 	if c.shaper.tier == "shield" && hint == "" {
 		hint = "; the log may not say which requests are a shield's"

@@ -17,8 +17,10 @@ const (
 	// Detection looks at quickLines first. If they settle nothing, as when a
 	// server has logged its start-up, it looks at up to deepLines in deepBytes.
 	quickLines = 500
-	deepLines  = 20_000
-	deepBytes  = 4 << 20
+	// fewLines will do if they show a file to be like the one before it.
+	fewLines  = 40
+	deepLines = 20_000
+	deepBytes = 4 << 20
 )
 
 // readStream finds out whether a stream is a table, binary records or text.
@@ -102,7 +104,10 @@ func (r *reader) findLayout(job *job, cutter *lineCutter) (formats.Layout, error
 	var lines [][]byte
 	var layout formats.Layout
 	var problem error
-	for _, wanted := range []int{quickLines, deepLines} {
+	for _, wanted := range []int{fewLines, quickLines, deepLines} {
+		if wanted == fewLines && r.lastLayout == nil {
+			continue
+		}
 		for lines = sampleLines(job.ready, wanted); len(lines) < wanted && !cutter.ended && sampleBytes(job.ready) < deepBytes; {
 			c := r.takeChunk()
 			if _, err := cutter.next(c); err != nil {
@@ -113,7 +118,9 @@ func (r *reader) findLayout(job *job, cutter *lineCutter) (formats.Layout, error
 		}
 		if first := slices.IndexFunc(lines, func(line []byte) bool { return len(line) > 0 }); first >= 0 {
 			job.tally.firstLine = "\n  first line: " + quote(lines[first])
-			if layout, problem = formats.Detect(&formats.Sample{Settings: r.settings, Lines: lines}); problem == nil {
+			if layout, problem = formats.Detect(&formats.Sample{Settings: r.settings, Lines: lines}); problem == nil &&
+				(wanted > fewLines || len(lines) < wanted || layout.IsLike(r.lastLayout)) {
+				r.lastLayout = &layout
 				return layout, nil
 			}
 		}

@@ -3,6 +3,7 @@
 package source
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -24,12 +25,15 @@ type Stream struct {
 
 // Walker visits the streams of its inputs, in order.
 type Walker struct {
-	Visit func(*Stream) error
-	read  atomic.Int64
+	Visit  func(*Stream) error
+	read   atomic.Int64
+	shared *atomic.Int64 // stands in for read in the walkers that Files starts
 }
 
 // BytesRead returns how much of the inputs, as stored, has been read.
 func (w *Walker) BytesRead() int64 { return w.read.Load() }
+
+func (w *Walker) counter() *atomic.Int64 { return cmp.Or(w.shared, &w.read) }
 
 // File visits the streams in one file.
 func (w *Walker) File(ctx context.Context, file File) error {
@@ -45,13 +49,13 @@ func (w *Walker) File(ctx context.Context, file File) error {
 	} else {
 		r = interruptible(ctx, r)
 	}
-	s.Peeker = NewPeeker(&counter{ctx, r, &w.read})
+	s.Peeker = NewPeeker(&counter{ctx, r, w.counter()})
 	return w.unpack(s, 0)
 }
 
 // Reader visits the streams in r.
 func (w *Walker) Reader(ctx context.Context, name string, r io.Reader) error {
-	return w.unpack(&Stream{Name: name, Peeker: NewPeeker(&counter{ctx, interruptible(ctx, r), &w.read})}, 0)
+	return w.unpack(&Stream{Name: name, Peeker: NewPeeker(&counter{ctx, interruptible(ctx, r), w.counter()})}, 0)
 }
 
 // namedError is an error that already says which input it is about.

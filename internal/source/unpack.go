@@ -140,7 +140,7 @@ func (w *Walker) unzip(s *Stream, depth int) error {
 			return err
 		}
 		if s.Path != "" {
-			w.read.Add(int64(member.CompressedSize64))
+			w.counter().Add(int64(member.CompressedSize64))
 		}
 	}
 	return nil

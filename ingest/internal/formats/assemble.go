@@ -104,15 +104,17 @@ func (a *assembler) blame(r *Record, verdict Verdict, suspects ...role) Verdict 
 }
 
 func (a *assembler) take(cells [][]byte) {
+	var filled uint64 // a bit for each role
 	for _, b := range a.mapping {
-		a.values[b.role] = nil
-	}
-	for _, b := range a.mapping {
-		if cell := cells[b.column]; a.values[b.role] == nil && !missing(cell) {
+		switch cell := cells[b.column]; {
+		case filled&(1<<b.role) != 0:
+		case !missing(cell):
 			if a.guarded && cell[0] == '\'' {
 				cell = cell[len(cell)-len(text.UnguardCell(string(cell))):]
 			}
-			a.values[b.role] = cell
+			a.values[b.role], filled = cell, filled|1<<b.role
+		case a.values[b.role] != nil:
+			a.values[b.role] = nil
 		}
 	}
 }

@@ -18,37 +18,40 @@ type extra struct {
 
 // nextExtra cuts off one field: a word, a quoted text, either of them after
 // "label=", or several words that are one list, range or sentence.
-func (w *words) nextExtra() extra {
+func (w *words) nextExtra(e *extra) {
 	w.done()
 	start := w.rest
-	e := extra{value: w.next()}
+	e.label, e.value = nil, w.next()
 	if e.quoted = w.quoted; e.quoted || len(e.value) < 2 {
-		return e
+		return
 	}
 	if mark := labelEnd(e.value); mark > 0 {
 		e.label, start = e.value[:mark], start[mark+1:]
 		if e.value = e.value[mark+1:]; hasPrefix(start, `"`) {
 			w.rest = start
 			e.value, e.quoted = w.next(), true
-			return e
+			return
 		}
 	}
 	sentence := string(e.value) == "cache" || string(e.value) == "conditional"
-	for last := e.value; len(last) > 0; {
-		ahead := *w
-		word := ahead.next()
-		goesOn := last[len(last)-1] == ',' || last[len(last)-1] == ';' || string(last) == ":" || string(last) == "bytes" || string(last) == "from" ||
-			string(word) == ":" || string(word) == "from" || sentence && len(word) > 0 && word[0]|0x20-'a' < 26 && bytes.IndexByte(word, '=') < 0
-		if !goesOn || word == nil || ahead.quoted {
-			break
-		}
-		*w, last = ahead, word
+	for last := e.value; len(last) > 0 && len(w.rest) > 1 && w.rest[1] != '"' && continues(last, w.rest[1:], sentence); {
+		last = w.next()
 	}
 	e.value = start[:len(start)-len(w.rest)]
 	if n := len(e.value); n > 2 && (e.value[0] == '[' && e.value[n-1] == ']' || e.value[0] == '(' && e.value[n-1] == ')') {
 		e.value = e.value[1 : n-1]
 	}
-	return e
+}
+
+// continues reports whether the next word belongs to the same field as the last.
+func continues(last, rest []byte, sentence bool) bool {
+	if sentence && rest[0]|0x20-'a' < 26 {
+		word, _, _ := bytes.Cut(rest, []byte(" "))
+		return bytes.IndexByte(word, '=') < 0
+	}
+	end := last[len(last)-1]
+	return end == ',' || end == ';' || string(last) == ":" || string(last) == "bytes" || string(last) == "from" ||
+		hasPrefix(rest, ": ") || hasPrefix(rest, "from ")
 }
 
 // labelEnd finds the mark in "cache=HIT" or "cache:HIT", or gives 0.

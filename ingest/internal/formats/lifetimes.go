@@ -75,7 +75,7 @@ func deltaSeconds(b []byte) int64 {
 }
 
 // lifetime is 0 if the header does not say.
-func (c *cacheControl) lifetime() int64 {
+func (c cacheControl) lifetime() int64 {
 	switch {
 	case c.forbids:
 		return traces.Uncacheable
@@ -92,14 +92,16 @@ func (c *cacheControl) lifetime() int64 {
 // readLifetime needs the time, the status and the verdict to be in r. A lifetime
 // that the cache itself has logged beats one worked out from the headers.
 func (v *values) readLifetime(r *Record) {
-	if r.Lifetime = v.loggedLifetime(r); r.Lifetime != 0 {
-		return
-	}
-	for _, role := range [...]role{roleEdgeControl, roleCacheControl} {
-		if v[role] != nil && r.Lifetime == 0 {
-			header := parseCacheControl(v[role])
-			r.Lifetime = header.lifetime()
+	if v[roleLifetime] != nil || v[roleTTL] != nil || v[roleCacheable] != nil {
+		if r.Lifetime = v.loggedLifetime(r); r.Lifetime != 0 {
+			return
 		}
+	}
+	if v[roleEdgeControl] != nil {
+		r.Lifetime = parseCacheControl(v[roleEdgeControl]).lifetime()
+	}
+	if v[roleCacheControl] != nil && r.Lifetime == 0 {
+		r.Lifetime = parseCacheControl(v[roleCacheControl]).lifetime()
 	}
 	if v[roleAge] == nil && v[roleExpires] == nil {
 		return
@@ -118,9 +120,6 @@ func (v *values) readLifetime(r *Record) {
 func (v *values) loggedLifetime(r *Record) int64 {
 	if cacheable, known := parseFlag(v[roleCacheable]); known && !cacheable || string(v[roleLifetime]) == "-1" {
 		return traces.Uncacheable
-	}
-	if v[roleLifetime] == nil && v[roleTTL] == nil {
-		return 0
 	}
 	if micros, ok := parseSeconds(v[roleLifetime]); ok && v[roleLifetime] != nil {
 		return max(micros, traces.AlwaysStale)

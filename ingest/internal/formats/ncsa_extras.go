@@ -62,11 +62,11 @@ func isHostName(word []byte) bool {
 func nthField(line []byte, n int) (before []byte, field extra, after []byte) {
 	w := words{rest: line, brackets: true}
 	for range n - 1 {
-		w.nextExtra()
+		w.nextExtra(&field)
 	}
 	w.done()
 	before = line[:len(line)-len(w.rest)]
-	field = w.nextExtra()
+	w.nextExtra(&field)
 	w.done()
 	return before, field, w.rest
 }
@@ -112,10 +112,15 @@ func (p *ncsaParser) splitTail(tail []byte) []extra {
 	p.fields = p.fields[:0]
 	w := words{rest: tail}
 	for i := 0; i < 2 && p.combined && !w.done() && (w.rest[0] == '"' || hasPrefix(w.rest, `- "`)); i++ {
-		w.next()
+		if hasPrefix(w.rest, `"-" `) {
+			w.rest = w.rest[len(`"-" `):]
+		} else {
+			w.next()
+		}
 	}
 	for !w.done() {
-		p.fields = append(p.fields, w.nextExtra())
+		p.fields = append(p.fields, extra{})
+		w.nextExtra(&p.fields[len(p.fields)-1])
 	}
 	return p.fields
 }
@@ -130,7 +135,9 @@ func (p *ncsaParser) readTail(tail []byte, r *Record) {
 		}
 	}
 	for _, role := range extraRoles {
-		v[role] = nil
+		if v[role] != nil {
+			v[role] = nil
+		}
 	}
 	v[roleCache] = r.Cache
 	p.tail.read(fields, v)

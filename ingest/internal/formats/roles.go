@@ -64,6 +64,8 @@ const (
 	roles // their number
 )
 
+const _ uint64 = 1 << roles // A set of roles must fit in a word.
+
 // userRoles are the names on the left of --columns.
 var userRoles = map[string]role{
 	"time": roleTime, "date": roleDate, "object": roleObject, "host": roleHost, "query": roleQuery,

@@ -2,6 +2,7 @@ package formats
 
 import (
 	"encoding/binary"
+	"slices"
 
 	"github.com/wlab/wlab/catalog"
 	"github.com/wlab/wlab/internal/spec"
@@ -48,6 +49,14 @@ type Layout struct {
 	// Timed is set if the sample has times, and GuessedUnit if they are numbers
 	// whose unit nothing names.
 	Timed, GuessedUnit bool
+}
+
+// IsLike reports whether two layouts are of one format, with the same fields and no
+// doubt about them.
+func (l *Layout) IsLike(other *Layout) bool {
+	clock := clockOf(l.Parser)
+	return l.Name == other.Name && l.Notes == nil && other.Notes == nil && (clock == nil || clock.Order == clockOf(other.Parser).Order) &&
+		slices.EqualFunc(l.Fields, other.Fields, func(a, b Field) bool { return a.Role == b.Role && a.Column == b.Column })
 }
 
 // Binary describes a file of fixed records.

@@ -1,51 +1,77 @@
 // Package keys turns the names in a log into small dense ids.
 //
-// The work has two halves. Any goroutine can fill a List, which hashes and
-// copies the names. One goroutine then passes the lists to a Table in input
-// order, so the ids do not depend on how many goroutines there were.
+// Any goroutine can fill a List, which hashes and copies the names, and look up
+// those that a Table knows. One goroutine at a time then gives ids to the others,
+// in input order, so the ids do not depend on how many goroutines there were.
+//
+// A long name is known by 95 bits of a hash with a random seed, and its text is
+// never compared. So a look-up costs one read of memory, and the text can wait on
+// disk. Among a billion names, the chance that any two are confused is about 1e-11.
 package keys
 
 import (
-	"bytes"
 	"encoding/binary"
-	"hash/maphash"
 	"math"
-	"slices"
+	"math/rand/v2"
+
+	"github.com/zeebo/xxh3"
 )
 
-var seed = maphash.MakeSeed()
+var seed = rand.Uint64()
 
-// Lengths below zero mark the entries that have no text.
+// Tags below zero mark the names that their code holds whole.
 const (
 	isNumber = -1 - iota
-	isShort  // the code holds the bytes themselves
-	isRepeat // the same name as the entry before
-	isEmpty
+	isShort
 )
 
-// entry is one row's name: a number, a short text, or the hash and place of a text.
+// longestShort leaves a byte of the code for the length. Methods, verdicts and
+// sites are this short, and so need no hashing or copying.
+const longestShort = 7
+
+// entry is a name: a number, a short text, or the hash of a long one.
 type entry struct {
-	code   uint64
-	start  uint32
-	length int32
+	code uint64
+	tag  int32
+	// start is where in a List's text a long name's length stands, before the name.
+	start uint32
+}
+
+func entryOf(name []byte) entry {
+	if len(name) > 0 && name[0]-'0' <= 9 {
+		if number, ok := Number(name); ok {
+			return entry{code: number, tag: isNumber}
+		}
+	}
+	if len(name) > longestShort {
+		hash := xxh3.Hash128Seed(name, seed)
+		return entry{code: hash.Lo, tag: int32(hash.Hi >> 33)}
+	}
+	code := uint64(len(name)) << 56
+	for i, c := range name {
+		code |= uint64(c) << (8 * i & 63)
+	}
+	return entry{code: code, tag: isShort}
 }
 
 // List holds one name for each row of a chunk. The zero value is empty.
 type List struct {
 	entries []entry
 	text    []byte
-	last    []byte
+
+	ids     []int32 // by row, once it has been looked up
+	pending []int32 // the rows whose names were not found
 }
 
 // Reset empties the list and keeps its memory.
 func (l *List) Reset() {
-	l.entries, l.text, l.last = l.entries[:0], l.text[:0], nil
+	l.entries, l.text, l.ids, l.pending = l.entries[:0], l.text[:0], l.ids[:0], l.pending[:0]
 }
 
 // Len returns the number of rows up to the last one that has a name.
 func (l *List) Len() int { return len(l.entries) }
 
-// Set names a row. Rows must come in order; those passed over get id 0.
+// Set names a row. Rows must come in order; those passed over get the empty name.
 func (l *List) Set(row int, name []byte) {
 	if len(name) > 0 {
 		l.set(row, name)
@@ -54,52 +80,27 @@ func (l *List) Set(row int, name []byte) {
 
 func (l *List) set(row int, name []byte) {
 	for len(l.entries) < row {
-		l.entries, l.last = append(l.entries, entry{length: isEmpty}), nil
+		l.entries = append(l.entries, entry{tag: isShort})
 	}
-	if isDigit(name[0]) {
-		if number, ok := Number(name); ok {
-			l.AddNumber(number)
-			return
-		}
+	e := entryOf(name)
+	if e.tag >= 0 {
+		e.start = uint32(len(l.text))
+		l.text = append(binary.LittleEndian.AppendUint32(l.text, uint32(len(name))), name...)
 	}
-	if len(name) <= longestShort {
-		l.entries, l.last = append(l.entries, entry{code: pack(name), length: isShort}), nil
-		return
-	}
-	if bytes.Equal(name, l.last) {
-		l.entries = append(l.entries, entry{length: isRepeat})
-		return
-	}
-	start := len(l.text)
-	l.text = append(l.text, name...)
-	l.last = l.text[start:]
-	l.entries = append(l.entries, entry{maphash.Bytes(seed, name), uint32(start), int32(len(name))})
+	l.entries = append(l.entries, e)
 }
 
-// longestShort leaves a byte of the code for the length. Methods, verdicts and
-// sites are this short, and so need no hashing, copying or comparing.
-const longestShort = 7
-
-func pack(name []byte) uint64 {
-	var code uint64
-	for _, c := range slices.Backward(name) {
-		code = code<<8 | uint64(c)
+// longName returns nil for a name that its code holds.
+func (l *List) longName(e entry) []byte {
+	if e.tag < 0 {
+		return nil
 	}
-	return code | uint64(len(name))<<56
+	return l.text[e.start+4:][:binary.LittleEndian.Uint32(l.text[e.start:])]
 }
-
-func unpack(dst []byte, code uint64) []byte {
-	return binary.LittleEndian.AppendUint64(dst, code)[:len(dst)+int(code>>56)]
-}
-
-func isDigit(c byte) bool { return c-'0' <= 9 }
 
 // AddNumber names the next row by a number, as Set would by its digits.
 func (l *List) AddNumber(number uint64) {
-	l.entries = append(l.entries, entry{code: number, length: isNumber})
-	if l.last != nil {
-		l.last = nil
-	}
+	l.entries = append(l.entries, entry{code: number, tag: isNumber})
 }
 
 // Number reads a name that is the one decimal spelling of a uint64.

@@ -1,11 +1,12 @@
 package keys
 
 import (
-	"bytes"
-	"hash/maphash"
 	"math/bits"
+	"math/rand/v2"
 	"slices"
-	"strconv"
+	"sync/atomic"
+
+	"github.com/wlab/wlab/internal/memory"
 )
 
 // Refused is the id of a name that Table.Admit turned away.
@@ -13,236 +14,168 @@ const Refused = -1
 
 const (
 	// Numbers below directLimit index an array, which beats any hash table.
-	directLimit  = 1 << 24
-	firstSlots   = 64
-	largestBlock = 4 << 20
+	directLimit = 1 << 24
+	firstSlots  = 64
 	// lookAhead is how many slots are fetched from memory side by side.
-	lookAhead = 128
+	lookAhead = 64
 )
 
+// slot is written once, its id last, so that it can be read without a lock.
 type slot struct {
 	code   uint64
+	tag    int32
 	idPlus int32 // the id plus one; 0 marks a free slot
-	length int32 // as in an entry
 }
 
-// Table numbers names by first appearance. The zero value is empty. It holds
-// no pointer per name, so the garbage collector has nothing to trace.
+// index is replaced, not changed, when it must grow.
+type index struct {
+	direct []int32 // id plus one, by number
+	slots  []slot
+	shift  uint
+}
+
+// Table numbers names by first appearance. The zero value is empty; Close frees it.
+// LookUp may be called at any time, the other methods by one goroutine at a time.
 type Table struct {
 	// Admit, if set, decides whether a new name gets an id.
 	Admit func(name []byte) bool
 
-	direct []int32 // id plus one, by number
-	slots  []slot
-	shift  uint
-	filled int
-
-	places  []uint64 // by id: the code, or block<<32 | offset of the text
-	lengths []int32
-	blocks  [][]byte
-
-	spelled  []byte
-	fetched  int32 // keeps the compiler from dropping prefetch's loads
-	repaired int
+	index  atomic.Pointer[index]
+	filled int // slots
+	names  names
 }
 
 // Len returns the number of ids given out.
-func (t *Table) Len() int { return len(t.places) }
+func (t *Table) Len() int { return len(t.names.places) }
 
-// Intern returns the id of each of the list's rows, in ids' memory.
-func (t *Table) Intern(l *List, rows int, ids []int32) []int32 {
-	ids = slices.Grow(ids[:0], rows)[:rows]
-	for i, e := range l.entries {
-		if i%lookAhead == 0 {
-			t.prefetch(l.entries[i:min(i+lookAhead, len(l.entries))])
-		}
-		switch e.length {
-		case isNumber:
-			if e.code < uint64(len(t.direct)) && t.direct[e.code] != 0 {
-				ids[i] = t.direct[e.code] - 1
-			} else {
-				ids[i] = t.numberID(e.code)
-			}
-		case isShort:
-			ids[i] = t.codeID(e.code, isShort)
-		case isRepeat:
-			ids[i] = ids[i-1]
-		case isEmpty:
-			ids[i] = 0
-		default:
-			ids[i] = t.textID(e.code, l.text[e.start:][:e.length])
-		}
+var noIndex = index{slots: make([]slot, 1), shift: 64}
+
+func (t *Table) current() *index {
+	if x := t.index.Load(); x != nil {
+		return x
 	}
-	clear(ids[len(l.entries):])
-	return ids
+	return &noIndex
 }
 
-// prefetch touches the slots that entries will need. The loads are independent,
-// so their cache misses overlap.
-func (t *Table) prefetch(entries []entry) {
-	if len(t.slots) < 1<<14 {
-		return
+// LookUp does the part of Intern that needs no turn: it finds the names that have ids.
+func (t *Table) LookUp(l *List) {
+	x, entries := t.current(), l.entries
+	ids := slices.Grow(l.ids[:0], len(entries))[:len(entries)]
+	for from := 0; from < len(entries); from += lookAhead {
+		some, found := entries[from:min(from+lookAhead, len(entries))], ids[from:]
+		// These loads depend on nothing, so their cache misses overlap.
+		for i, e := range some {
+			if e.isDirect() {
+				found[i] = x.directID(e.code)
+			} else if len(x.slots) > 1<<12 {
+				found[i] = atomic.LoadInt32(&x.slots[x.home(e.code)].idPlus)
+			}
+		}
+		for i, e := range some {
+			if !e.isDirect() {
+				_, found[i] = x.find(e)
+			}
+			if found[i]--; found[i] < 0 {
+				l.pending = append(l.pending, int32(from+i))
+			}
+		}
 	}
-	var sum int32
-	for i := range entries {
-		sum += t.slots[t.home(entries[i].code)].idPlus
+	l.ids = ids
+}
+
+// Intern returns the id of each of the rows, which is 0 beyond the list's end. The
+// result is the list's until its Reset.
+func (t *Table) Intern(l *List, rows int) []int32 {
+	if len(l.ids) == 0 {
+		t.LookUp(l)
 	}
-	t.fetched = sum
+	for _, row := range l.pending {
+		l.ids[row] = t.id(l.entries[row], l.longName(l.entries[row]))
+	}
+	l.ids = append(l.ids, make([]int32, rows-len(l.ids))...)
+	return l.ids
 }
 
 // ID returns the id of one name, which may be empty.
-func (t *Table) ID(name []byte) int32 {
-	if number, ok := Number(name); ok {
-		return t.numberID(number)
-	}
-	if len(name) <= longestShort {
-		return t.codeID(pack(name), isShort)
-	}
-	return t.textID(maphash.Bytes(seed, name), name)
-}
+func (t *Table) ID(name []byte) int32 { return t.id(entryOf(name), name) }
 
 // Find returns the id of a name that is no number, without adding it.
 func (t *Table) Find(name []byte) (int32, bool) {
-	if t.slots == nil {
-		return 0, false
-	}
-	found := t.findText(maphash.Bytes(seed, name), name)
-	if len(name) <= longestShort {
-		found = t.findCode(pack(name), isShort)
-	}
-	return found.idPlus - 1, found.idPlus != 0
+	_, idPlus := t.current().find(entryOf(name))
+	return idPlus - 1, idPlus != 0
 }
 
-// AppendName appends the name that has the given id.
-func (t *Table) AppendName(dst []byte, id int32) []byte {
-	return t.appendStored(dst, t.places[id], t.lengths[id])
-}
-
-func (t *Table) appendStored(dst []byte, place uint64, length int32) []byte {
-	switch length {
-	case isNumber:
-		return strconv.AppendUint(dst, place, 10)
-	case isShort:
-		return unpack(dst, place)
+func (t *Table) id(e entry, longName []byte) int32 {
+	var idPlus *int32
+	if e.isDirect() {
+		idPlus = &t.roomForNumber(e.code).direct[e.code]
+	} else {
+		s, found := t.roomForSlot().find(e)
+		if idPlus = &s.idPlus; found == 0 {
+			s.code, s.tag = e.code, e.tag
+		}
 	}
-	return append(dst, t.text(place, length)...)
+	if *idPlus == 0 && (t.Admit == nil || t.Admit(t.names.spell(e, longName))) {
+		if t.names.add(e, longName); !e.isDirect() {
+			t.filled++
+		}
+		atomic.StoreInt32(idPlus, int32(t.Len()))
+	}
+	return *idPlus - 1
 }
 
-func (t *Table) text(place uint64, length int32) []byte {
-	return t.blocks[place>>32][uint32(place):][:length]
+func (e entry) isDirect() bool { return e.tag == isNumber && e.code < directLimit }
+
+func (x *index) directID(number uint64) (idPlus int32) {
+	if number < uint64(len(x.direct)) {
+		return atomic.LoadInt32(&x.direct[number])
+	}
+	return 0
 }
 
 // multiplier is random and odd, so no set of numbers collides by design.
-var multiplier = maphash.String(seed, "multiplier") | 1
+var multiplier = rand.Uint64() | 1
 
-func (t *Table) home(code uint64) int {
+func (x *index) home(code uint64) int {
 	code *= multiplier
-	return int((code ^ code>>32) * 0x9e3779b97f4a7c15 >> t.shift)
+	return int((code ^ code>>32) * 0x9e3779b97f4a7c15 >> x.shift)
 }
 
-func (t *Table) findText(hash uint64, name []byte) *slot {
-	for i := t.home(hash); ; i = (i + 1) & (len(t.slots) - 1) {
-		s := &t.slots[i]
-		if s.idPlus == 0 || s.code == hash && int(s.length) == len(name) && bytes.Equal(t.text(t.places[s.idPlus-1], s.length), name) {
-			return s
+// find returns the slot of a name, or the free one where it would go.
+func (x *index) find(e entry) (s *slot, idPlus int32) {
+	for i := x.home(e.code); ; i = (i + 1) & (len(x.slots) - 1) {
+		s = &x.slots[i]
+		if idPlus = atomic.LoadInt32(&s.idPlus); idPlus == 0 || s.code == e.code && s.tag == e.tag {
+			return s, idPlus
 		}
 	}
 }
 
-func (t *Table) textID(hash uint64, name []byte) int32 {
-	t.makeRoom()
-	s := t.findText(hash, name)
-	if s.idPlus == 0 && (t.Admit == nil || t.Admit(name)) {
-		*s = slot{code: hash, idPlus: t.add(t.store(name), int32(len(name))), length: int32(len(name))}
-		t.filled++
+func (t *Table) roomForNumber(number uint64) *index {
+	old := t.current()
+	if number < uint64(len(old.direct)) {
+		return old
 	}
-	return s.idPlus - 1
+	x := &index{direct: memory.Allocate[int32](1 << bits.Len64(number)), slots: old.slots, shift: old.shift}
+	copy(x.direct, old.direct)
+	t.index.Store(x)
+	return x
 }
 
-func (t *Table) numberID(number uint64) int32 {
-	if number < directLimit {
-		return t.directID(number)
+// roomForSlot keeps the slots at most five eighths full.
+func (t *Table) roomForSlot() *index {
+	old := t.current()
+	if (t.filled+1)*8 <= len(old.slots)*5 {
+		return old
 	}
-	return t.codeID(number, isNumber)
-}
-
-// findCode is for the names that fit in their code.
-func (t *Table) findCode(code uint64, kind int32) *slot {
-	for i := t.home(code); ; i = (i + 1) & (len(t.slots) - 1) {
-		if s := &t.slots[i]; s.idPlus == 0 || s.code == code && s.length == kind {
-			return s
+	x := &index{direct: old.direct, slots: memory.Allocate[slot](max(2*len(old.slots), firstSlots))}
+	x.shift = uint(64 - bits.TrailingZeros(uint(len(x.slots))))
+	for _, s := range old.slots {
+		if s.idPlus != 0 {
+			free, _ := x.find(entry{code: s.code, tag: s.tag})
+			*free = s
 		}
 	}
-}
-
-func (t *Table) codeID(code uint64, kind int32) int32 {
-	t.makeRoom()
-	s := t.findCode(code, kind)
-	if s.idPlus == 0 && t.admits(code, kind) {
-		*s = slot{code: code, idPlus: t.add(code, kind), length: kind}
-		t.filled++
-	}
-	return s.idPlus - 1
-}
-
-func (t *Table) directID(number uint64) int32 {
-	if number >= uint64(len(t.direct)) {
-		wider := make([]int32, 1<<bits.Len64(number))
-		copy(wider, t.direct)
-		t.direct = wider
-	}
-	if t.direct[number] == 0 && t.admits(number, isNumber) {
-		t.direct[number] = t.add(number, isNumber)
-	}
-	return t.direct[number] - 1
-}
-
-func (t *Table) admits(code uint64, kind int32) bool {
-	if t.Admit == nil {
-		return true
-	}
-	t.spelled = t.appendStored(t.spelled[:0], code, kind)
-	return t.Admit(t.spelled)
-}
-
-// add records a new name and returns its id plus one.
-func (t *Table) add(place uint64, length int32) int32 {
-	t.places, t.lengths = append(t.places, place), append(t.lengths, length)
-	return int32(len(t.places))
-}
-
-// store copies a text into the last block. Blocks never move.
-func (t *Table) store(name []byte) uint64 {
-	last := len(t.blocks) - 1
-	if last < 0 || cap(t.blocks[last])-len(t.blocks[last]) < len(name) {
-		last++
-		size := min(4096<<min(last, 16), largestBlock)
-		t.blocks = append(t.blocks, make([]byte, 0, max(size, len(name))))
-	}
-	offset := len(t.blocks[last])
-	t.blocks[last] = append(t.blocks[last], name...)
-	return uint64(last)<<32 | uint64(offset)
-}
-
-// makeRoom keeps the slots at most five eighths full.
-func (t *Table) makeRoom() {
-	if t.filled*8 >= len(t.slots)*5 {
-		t.grow()
-	}
-}
-
-func (t *Table) grow() {
-	old := t.slots
-	t.slots = make([]slot, max(2*len(old), firstSlots))
-	t.shift = uint(64 - bits.TrailingZeros(uint(len(t.slots))))
-	for _, s := range old {
-		if s.idPlus == 0 {
-			continue
-		}
-		i := t.home(s.code)
-		for t.slots[i].idPlus != 0 {
-			i = (i + 1) & (len(t.slots) - 1)
-		}
-		t.slots[i] = s
-	}
+	t.index.Store(x)
+	return x
 }

@@ -5,15 +5,19 @@ import (
 	"math"
 	"math/rand/v2"
 	"strconv"
+	"sync"
 	"testing"
 )
 
 func TestAgreesWithAMap(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	var table Table
-	var list List
+	defer table.Close()
+	var lists [2]List
+	var ahead sync.WaitGroup
 	want := map[string]int32{"": table.ID(nil)}
-	for range 100 {
+	// Each list is looked up while the one before it is interned.
+	fill := func(list *List) []string {
 		list.Reset()
 		names := make([]string, 1000)
 		for row := range names {
@@ -24,13 +28,30 @@ func TestAgreesWithAMap(t *testing.T) {
 			}[random.IntN(9)]
 			list.Set(row, []byte(names[row]))
 		}
-		for row, id := range table.Intern(&list, len(names), nil) {
+		return names
+	}
+	next := fill(&lists[0])
+	for i := range 100 {
+		names := next
+		next = fill(&lists[1-i%2])
+		ahead.Go(func() { table.LookUp(&lists[1-i%2]) })
+		for row, id := range table.Intern(&lists[i%2], len(names)) {
 			if _, seen := want[names[row]]; !seen {
 				want[names[row]] = int32(len(want))
 			}
-			if name := string(table.AppendName(nil, id)); id != want[names[row]] || name != names[row] {
-				t.Fatalf("%q has id %d, named %q; want id %d", names[row], id, name, want[names[row]])
+			if id != want[names[row]] {
+				t.Fatalf("%q has id %d, want %d", names[row], id, want[names[row]])
 			}
+		}
+		ahead.Wait()
+	}
+	namer, err := table.Namer()
+	if err != nil {
+		t.Fatal(err)
+	}
+	for name, id := range want {
+		if got := string(namer(nil, id)); got != name {
+			t.Fatalf("id %d is named %q, want %q", id, got, name)
 		}
 	}
 }
