@@ -21,7 +21,7 @@ var families = []struct {
 		lecar lbf slru qdlp lfuda random prefetch-frequency car clock-pro lrfu lfu-perfect size mru hyperbolic cacheus lrb`},
 	{7, "pfoo-l"},
 	{0, "lce lcd mscr mscr-bc breadcrumbs edge probcache none cl4m nrr-lce nrr-lcd"},
-	{16, "directory hash query semi-hash digest hierarchical"},
+	{16, "directory hash query semi-hash digest hierarchical hr-symmetric hr-asymmetric hr-multicast hr-hybrid-am hr-hybrid-sm"},
 	{32, "caching reward-penalty src hybrid static layered layer-lfu stream-lfu stream-lru"},
 	{0, "real synthetic"},
 }

@@ -40,7 +40,7 @@ func newPlan(f *file, own ...cache.Policy) (*plan, error) {
 
 // inputPaths returns the files and folders that the plan reads.
 func (p *plan) inputPaths() []string {
-	paths := slices.Collect(maps.Keys(p.graphs))
+	paths := slices.Collect(maps.Keys(p.networkFiles))
 	if !p.file.builtin {
 		paths = append(paths, p.file.path)
 	}
@@ -111,7 +111,7 @@ func (p *plan) blankRuns() []finished {
 		if result.Size, result.Seed = r.Setup.Size, r.Setup.Seed; r.Setup.Window != "" {
 			result.Windows = []replay.Window{{}}
 			if result.Routing != "" {
-				result.Windows[0].Network = &replay.NetworkWindow{Measures: result.Measures}
+				result.NetworkWindows = []replay.NetworkWindow{{Measures: result.Measures}}
 			}
 		}
 		runs[i].Result = &result

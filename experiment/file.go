@@ -61,6 +61,9 @@ type grid struct {
 	Sizes      []value          `json:"size,omitempty"`
 	Warmups    []value          `json:"warmup,omitempty"`
 	Windows    []value          `json:"window,omitempty"`
+	Sites      value            `json:"sites,omitzero"`
+	Assignment value            `json:"assignment,omitzero"`
+	Detail     bool             `json:"detail,omitempty"`
 	Period     value            `json:"period,omitzero"`
 	Seeds      []uint64         `json:"seeds"`
 	line       int

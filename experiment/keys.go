@@ -17,7 +17,6 @@ import (
 
 	"github.com/wlab/wlab/experiment/internal/store"
 	"github.com/wlab/wlab/internal/version"
-	"github.com/wlab/wlab/replay/topology"
 )
 
 // An input is a file that results depend on, as it was when it was summed.
@@ -142,12 +141,14 @@ func (known inputs) assignKeys(ctx context.Context, cells []*cell) error {
 			c.source.key = store.Digest([]string{build(), store.Digest(r)})
 		}
 		work := c.task
-		if file := topology.File(work.Setup.Topology); file != "" {
+		for _, file := range filesOf(c.Setup) {
 			sums, err := known.sum(ctx, file)
 			if err != nil {
 				return err
 			}
-			work.Setup.Topology = store.Digest(sums) + strings.TrimPrefix(work.Setup.Topology, file)
+			for _, name := range []*string{&work.Setup.Topology, &work.Setup.Sites, &work.Setup.Assignment} {
+				*name = strings.Replace(*name, file, store.Digest(sums), 1)
+			}
 		}
 		c.key = store.Digest([]string{c.source.key, store.Digest(work)})
 	}

@@ -96,7 +96,7 @@ func (p *parser) readFile(root *yaml.Node) {
 
 // resolve returns a path of the file as an absolute one.
 func (f *file) resolve(path string) string {
-	if filepath.IsAbs(path) {
+	if path == "" || filepath.IsAbs(path) {
 		return path
 	}
 	return filepath.Join(f.Directory, path)
@@ -160,6 +160,7 @@ func (p *parser) gridFields(g *grid) fields {
 		"topology": into(&g.Topologies, p.list), "routing": into(&g.Routings, p.list), "policy": into(&g.Policies, p.list),
 		"unit": into(&g.Units, p.list), "size": into(&g.Sizes, p.list),
 		"warmup": into(&g.Warmups, p.list), "window": into(&g.Windows, p.list), "period": into(&g.Period, p.scalar),
+		"sites": into(&g.Sites, p.scalar), "assignment": into(&g.Assignment, p.scalar), "detail": into(&g.Detail, p.boolean),
 		"repeats": func(n *yaml.Node) { seeds(n, seedsFrom(1, int(p.number(n, 1, mostRuns)))) },
 		"seeds":   func(n *yaml.Node) { seeds(n, p.seeds(n)) },
 		"vary":    func(n *yaml.Node) { g.Vary = p.variables(n, g.Vary) },
@@ -206,6 +207,12 @@ func (p *parser) completed(g grid) grid {
 	}
 	if !g.Period.IsZero() {
 		p.failf(g.Period.line, "period is for grids of kind ranks or lives; a replay takes window")
+	}
+	if len(g.Topologies)+len(g.Routings) == 0 {
+		if line := max(g.Sites.line, g.Assignment.line); line >= g.line {
+			p.failf(line, "sites and assignment need a network; add topology or routing")
+		}
+		g.Sites, g.Assignment, g.Detail = value{}, value{}, false // defaults for other grids
 	}
 	if len(g.Policies) == 0 {
 		g.Policies = []value{{"lru", g.line}}

@@ -27,9 +27,9 @@ type plan struct {
 	formats   []plots.Format
 	own       []cache.Policy
 
-	sourceByID map[string]*source
-	checked    map[replay.Setup]bool
-	graphs     map[string]bool // the GraphML files
+	sourceByID   map[string]*source
+	checked      map[replay.Setup]bool
+	networkFiles map[string]bool // graphs, and maps of sites and objects
 }
 
 // A run is one row of the results.
@@ -56,7 +56,7 @@ type task struct {
 
 // expand checks all that can be checked without a trace, and lists the runs.
 func expand(f *file, own []cache.Policy) (*plan, error) {
-	p := &plan{file: f, own: own, sourceByID: map[string]*source{}, checked: map[replay.Setup]bool{}, graphs: map[string]bool{}}
+	p := &plan{file: f, own: own, sourceByID: map[string]*source{}, checked: map[replay.Setup]bool{}, networkFiles: map[string]bool{}}
 	if err := p.checkSize(); err != nil {
 		return nil, err
 	}
@@ -161,15 +161,16 @@ func (p *plan) addRuns(g grid, t template, bound binding) (err error) {
 // setupOf adds the values one at a time, so that the first to spoil the setup
 // is the one whose line is reported.
 func (p *plan) setupOf(g grid, t template, bound binding) (replay.Setup, error) {
-	s := replay.Setup{Size: "1"}
+	s := replay.Setup{Size: "1", Detail: g.Detail}
 	settings := g.settings(&s)
 	for i, written := range g.values(t) {
 		filled := bound.fill(written)
 		*settings[i].field = filled.text
-		if s.Topology = p.file.resolveTopology(s.Topology); p.checked[s] {
+		s.Topology, s.Sites, s.Assignment = p.file.resolveTopology(s.Topology), p.file.resolve(s.Sites), p.file.resolve(s.Assignment)
+		if p.checked[s] {
 			continue
 		}
-		err := p.checkGraph(s.Topology)
+		err := p.checkFiles(s)
 		if err == nil {
 			err = s.Check(p.own...)
 		}
@@ -192,15 +193,21 @@ func (f *file) resolveTopology(written string) string {
 	return f.resolve(file) + strings.TrimPrefix(written, file)
 }
 
-// checkGraph reads each GraphML file once, to meet its faults before any run.
-func (p *plan) checkGraph(written string) error {
-	file := topology.File(written)
-	if file == "" || p.graphs[file] {
-		return nil
+// filesOf returns the files that describe a setup's network.
+func filesOf(s replay.Setup) []string {
+	return slices.DeleteFunc([]string{topology.File(s.Topology), s.Sites, s.Assignment}, func(file string) bool { return file == "" })
+}
+
+// checkFiles notes a network's files, and meets one that is absent, or that a
+// second reading would find empty, before any run.
+func (p *plan) checkFiles(s replay.Setup) error {
+	for _, file := range filesOf(s) {
+		if _, err := filesUnder(file); err != nil {
+			return err
+		}
+		p.networkFiles[file] = true
 	}
-	p.graphs[file] = true
-	_, err := topology.Load(written, 1)
-	return err
+	return nil
 }
 
 // cells returns the plan's work, that on one trace together.

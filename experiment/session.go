@@ -52,6 +52,9 @@ func (s *session) notef(format string, args ...any) {
 // replace them.
 func (p *plan) checkFolder(dir string) error {
 	tables := []string{tableResults + ".csv", tableWindows + ".csv", tableRanks + ".csv", tableLives + ".csv", manifestName}
+	for name := range detailWriters {
+		tables = append(tables, name+".csv")
+	}
 	entries, _ := os.ReadDir(dir) // a folder that is absent holds no input
 	for _, path := range p.inputPaths() {
 		if below, err := filepath.Rel(path, dir); err == nil && filepath.IsLocal(below) {

@@ -3,6 +3,7 @@ package experiment
 import (
 	"encoding/csv"
 	"io"
+	"maps"
 	"slices"
 	"strconv"
 
@@ -70,12 +71,12 @@ func (r run) labels(columns []string) []string {
 // tables returns the tables of the runs by name. Only that of results is there
 // when it has no rows.
 func (p *plan) tables(runs []finished) map[string]*charts.Table {
-	tables := map[string]*charts.Table{tableResults: p.resultsTable(runs)}
-	for name, t := range map[string]*charts.Table{tableWindows: p.windowsTable(runs), tableRanks: p.ranksTable(runs), tableLives: p.livesTable(runs)} {
-		if len(t.Rows) > 0 {
-			tables[name] = t
-		}
+	tables := map[string]*charts.Table{tableWindows: p.windowsTable(runs), tableRanks: p.ranksTable(runs), tableLives: p.livesTable(runs)}
+	for name := range detailWriters {
+		tables[name] = p.detailTable(name, runs)
 	}
+	maps.DeleteFunc(tables, func(_ string, t *charts.Table) bool { return len(t.Rows) == 0 })
+	tables[tableResults] = p.resultsTable(runs)
 	return tables
 }
 

@@ -18,6 +18,7 @@ func (g grid) templates() iter.Seq[template] {
 	all := replay.Grid{
 		Topologies: texts(g.Topologies), Schemes: texts(g.Routings), Policies: texts(g.Policies),
 		Units: texts(g.Units), Sizes: texts(g.Sizes), Warmups: texts(g.Warmups), Windows: texts(g.Windows),
+		Base: replay.Setup{Sites: g.Sites.text, Assignment: g.Assignment.text},
 	}.All()
 	return func(yield func(template) bool) {
 		for _, workload := range g.Workloads {
@@ -42,6 +43,7 @@ func (g grid) settings(s *replay.Setup) []setting {
 	return []setting{
 		{&s.Policy, g.Policies}, {&s.Topology, g.Topologies}, {&s.Routing, g.Routings}, {(*string)(&s.Unit), g.Units},
 		{(*string)(&s.Size), g.Sizes}, {(*string)(&s.Warmup), g.Warmups}, {(*string)(&s.Window), g.Windows},
+		{&s.Sites, []value{g.Sites}}, {&s.Assignment, []value{g.Assignment}},
 	}
 }
 

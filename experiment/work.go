@@ -1,6 +1,7 @@
 package experiment
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"sync"
@@ -128,13 +129,17 @@ func (w worker) replay(ctx context.Context, trace prepared, cells []*cell) error
 }
 
 func (w worker) outcomeOf(c *cell, result replay.Result) store.Outcome {
-	if file := topology.File(c.Setup.Topology); file != "" && result.Err == nil {
-		result.Topology, result.Err = "", w.inputs.unchanged(file) // each run names the file in its own way
+	if err := cmp.Or(result.Err, w.inputs.unchanged(filesOf(c.Setup)...)); err != nil {
+		return store.Outcome{Failure: err.Error()}
 	}
-	if result.Err != nil {
-		return store.Outcome{Failure: result.Err.Error()}
+	if topology.File(c.Setup.Topology) != "" {
+		result.Topology = "" // each run names the file in its own way
 	}
-	return store.Outcome{Result: &result}
+	details, err := detailsOf(result)
+	if err != nil {
+		return store.Outcome{Failure: err.Error()}
+	}
+	return store.Outcome{Result: &result, Details: details}
 }
 
 func (w worker) prepare(ctx context.Context, from *source) (prepared, error) {

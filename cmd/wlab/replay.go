@@ -37,7 +37,7 @@ lru-k:k=2. See "wlab list policies", "wlab list routing" and "wlab list topologi
 		flags := addGridFlags(fs)
 		var out replayOutput
 		var memory string
-		addOutputFlag(fs, &out.dir, "results.csv and charts into `DIR`")
+		addOutputFlag(fs, &out.dir, "results.csv, a network's nodes.csv, links.csv and copies.csv, and charts into `DIR`")
 		addPlotsFlag(fs, &out.plots)
 		addMemoryFlag(fs, &memory)
 		input := addAnalysisFlags(fs)
@@ -51,8 +51,11 @@ lru-k:k=2. See "wlab list policies", "wlab list routing" and "wlab list topologi
 			if err != nil {
 				return err
 			}
-			inputs := append(gridFiles(grid), args...)
-			if err := cmp.Or(guardFolder(inputs, out.dir, resultsFile, windowsFile), guardFolder(inputs, out.plots)); err != nil {
+			inputs, outputs := append(gridFiles(grid), args...), []string{resultsFile, windowsFile}
+			if len(grid.Topologies)+len(grid.Schemes) > 0 {
+				grid.Base.Detail, outputs = out != replayOutput{}, append(outputs, nodesFile, linksFile, copiesFile)
+			}
+			if err := cmp.Or(guardFolder(inputs, out.dir, outputs...), guardFolder(inputs, out.plots)); err != nil {
 				return err
 			}
 			t, whole, closeBoth, err := input.readBoth(ctx, app, args)
@@ -74,6 +77,9 @@ lru-k:k=2. See "wlab list policies", "wlab list routing" and "wlab list topologi
 const (
 	resultsFile = "results.csv"
 	windowsFile = "windows.csv"
+	nodesFile   = "nodes.csv"
+	linksFile   = "links.csv"
+	copiesFile  = "copies.csv"
 )
 
 // replayOutput holds the folders of -o and --plots. Charts go to the first unless the second is given.
@@ -139,10 +145,26 @@ func (out replayOutput) save(ctx context.Context, app *app, results []replay.Res
 
 // saveTables returns the names of the files it wrote.
 func saveTables(dir string, results []replay.Result) (string, error) {
-	err := atomicfile.Write(filepath.Join(dir, resultsFile), func(w io.Writer) error { return replay.WriteCSV(w, results) })
-	if err != nil || len(results[0].Windows) == 0 {
-		return resultsFile, err
+	detailed := results[0].Detail != nil
+	var written []string
+	for _, table := range []struct {
+		name   string
+		write  func(io.Writer, []replay.Result) error
+		wanted bool
+	}{
+		{resultsFile, replay.WriteCSV, true},
+		{windowsFile, replay.WriteWindowsCSV, len(results[0].Windows) > 0},
+		{nodesFile, replay.WriteNodesCSV, detailed},
+		{linksFile, replay.WriteLinksCSV, detailed},
+		{copiesFile, replay.WriteCopiesCSV, detailed && slices.ContainsFunc(results, func(r replay.Result) bool { return len(r.Detail.Copies) > 0 })},
+	} {
+		if !table.wanted {
+			continue
+		}
+		if err := atomicfile.Write(filepath.Join(dir, table.name), func(w io.Writer) error { return table.write(w, results) }); err != nil {
+			return "", err
+		}
+		written = append(written, table.name)
 	}
-	err = atomicfile.Write(filepath.Join(dir, windowsFile), func(w io.Writer) error { return replay.WriteWindowsCSV(w, results) })
-	return resultsFile + ", " + windowsFile, err
+	return strings.Join(written, ", "), nil
 }

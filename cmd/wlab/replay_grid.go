@@ -2,6 +2,7 @@ package main
 
 import (
 	"errors"
+	"slices"
 	"strings"
 
 	"github.com/spf13/pflag"
@@ -34,8 +35,10 @@ func addGridFlags(fs *pflag.FlagSet) *gridFlags {
 	fs.StringArrayVar(&g.ttl, "ttl", nil, "expire objects this `DURATION` after they were stored, or with logged when the log says")
 	fs.StringArrayVar(&g.chunk, "chunk", nil, "cache in chunks of `SIZE`, fetching only those that were sent")
 	fs.StringArrayVar(&g.prefix, "prefix", nil, "cache only the first `SIZE` of each object: 4MiB or 10%")
-	fs.StringArrayVar(&g.topologies, "topology", nil, "the `NETWORK`: a GraphML file, or a name like tree:depth=3 (default with --routing: cdn)")
+	fs.StringArrayVar(&g.topologies, "topology", nil, "the `NETWORK`: a GraphML, GML or Rocketfuel file, or a name like tree:depth=3 (default with --routing: cdn)")
 	fs.StringArrayVar(&g.schemes, "routing", nil, "the routing `SCHEMES`, or all (default with --topology: lce)")
+	fs.StringVar(&g.base.Sites, "sites", "", "put the log's sites at the network's nodes by this `FILE` of site,node lines")
+	fs.StringVar(&g.base.Assignment, "assignment", "", "give objects their origin, or their cache under hash routing, by this `FILE` of object,node lines")
 	addSeedFlag(fs, &g.base.Seed)
 	return g
 }
@@ -56,9 +59,12 @@ func (g *gridFlags) grid(app *app) (replay.Grid, error) {
 		},
 		Sizes: list("size", g.sizes), DefaultSizes: strings.Split(defaultSizes, ","), Base: g.base,
 	}
-	if len(grid.Topologies)+len(grid.Schemes) > 0 {
+	switch {
+	case len(grid.Topologies)+len(grid.Schemes) > 0:
 		grid.DefaultSizes = strings.Split(defaultNetworkSizes, ",")
-	} else if len(grid.Policies) == 0 {
+	case g.base.Sites != "" || g.base.Assignment != "":
+		return grid, usageErrorf("--sites and --assignment need a network; add --topology or --routing")
+	case len(grid.Policies) == 0:
 		grid.Policies = strings.Split(defaultPolicies, ",")
 	}
 	if err := errors.Join(problems...); err != nil {
@@ -86,5 +92,5 @@ func gridFiles(grid replay.Grid) (files []string) {
 			files = append(files, file)
 		}
 	}
-	return files
+	return slices.DeleteFunc(append(files, grid.Base.Sites, grid.Base.Assignment), func(file string) bool { return file == "" })
 }

@@ -5,7 +5,7 @@
 # It does not give the number of access routers (here one in each tier-3 domain),
 # the rate (one request in 10 time units, which are seconds here), the length of
 # a run or the activation delay (none). A packet is 1 kB.
-description: Breadcrumbs and MSCR on 2,241 routers; hit ratio and core traffic against cache size
+description: Breadcrumbs and MSCR on 2,241 routers (Kawabata et al.)
 repeats: 3
 
 workloads:

@@ -4,7 +4,7 @@
 # Six servers of 50 GB with LRU-2 and 300 streams each. The paper does not give the
 # Zipf exponent (here 0.8), the mix of its three types (10:1:1), the rates, or the
 # demand at each server (equal; with skew 0.5 it falls as 1/sqrt(rank)).
-description: Query, digest, directory, hashing and semi-hashing in a cluster of video servers
+description: Query, digest, directory and hashing among video servers (Ni et al.)
 repeats: 3
 
 workloads:

@@ -1,4 +1,4 @@
-description: Layered replication against LRU, LFU and per-layer caching as popularity grows more skewed (Su et al., Figures 1 to 3)
+description: Layered replication against LRU, LFU and per-layer caching (Su et al.)
 
 # Each seed draws its own network of 21 nodes. Two protocols are run.
 #

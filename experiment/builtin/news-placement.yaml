@@ -1,4 +1,4 @@
-description: Which articles to replicate on a news server's disks, by deadline failures (Kim et al., Figures 12 and 13)
+description: Which articles to replicate on a news server's disks (Kim et al.)
 
 # The default disks feed 60 streams and hold the articles twice. The first half
 # of the requests is a warm-up.

@@ -1,4 +1,4 @@
-description: Life-cycle based prefetching of news, and the users that it lets a server carry (Kim et al., Figures 2, 4 to 6, 8 and 9)
+description: Popularity, life cycles and prefetching of news (Kim et al.)
 
 # The paper's newspaper log is not available, and the news preset stands in for it.
 # As that preset is drawn from Multi-Selection Zipf and a life cycle, Figures 2, 5

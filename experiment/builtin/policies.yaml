@@ -1,4 +1,4 @@
-description: The common eviction policies, by cache size and by the skew of popularity
+description: The common eviction policies, by cache size and skew
 repeats: 3
 
 workloads:

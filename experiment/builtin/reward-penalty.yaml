@@ -1,4 +1,4 @@
-description: Reward-Penalty against caching, replication and their hybrids on 20 surrogates (Pallis et al., Figures 3 to 6, and a flash crowd)
+description: Reward-Penalty against caching, replication and their hybrids (Pallis et al.)
 
 # The warm-up covers the two days in which the rivals train. The paper places its
 # replicas beforehand; static:oracle=true does so, and static learns from two days.

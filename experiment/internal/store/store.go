@@ -18,11 +18,13 @@ import (
 // recordVersion is the version of a stored run.
 const recordVersion = 1
 
-// An Outcome is what came of a run. One of its fields is set.
+// An Outcome is what came of a run. A failure has nothing else.
 type Outcome struct {
 	Result  *replay.Result `json:"result,omitempty"`
 	Ranking *Ranking       `json:"ranking,omitempty"`
 	Lives   []Life         `json:"lives,omitempty"`
+	// Details go with the Result of a network: CSV files, by name.
+	Details map[string][]byte `json:"details,omitempty"`
 	// Failure is stored so that a merge can report it. The run is tried again.
 	Failure string `json:"failure,omitempty"`
 }

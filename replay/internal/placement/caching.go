@@ -2,6 +2,7 @@ package placement
 
 import (
 	"cmp"
+	"iter"
 	"slices"
 
 	"github.com/wlab/wlab/internal/spec"
@@ -20,7 +21,7 @@ func newCaching(n *network.Network) *caching {
 }
 
 func parseCaching(*spec.Args) network.Design {
-	return network.Design{Build: func(n *network.Network) (network.Scheme, error) { return newCaching(n), nil }}
+	return network.Design{Caching: true, Build: func(n *network.Network) (network.Scheme, error) { return newCaching(n), nil }}
 }
 
 func (s *caching) Serve(r *network.Request) { s.serve(r, r.Origin) }
@@ -144,6 +145,8 @@ func (s *split) beforeRecent(caches *network.Caches) (requests []network.Request
 	slices.SortStableFunc(requests, func(a, b network.Request) int { return cmp.Compare(a.Position, b.Position) })
 	return requests
 }
+
+func (s *split) Placed() iter.Seq[network.Placed] { return s.replicas.all }
 
 func (s *split) Measures() []network.Measure {
 	return []network.Measure{s.averageShare.measure("static_share"), periodMeasure(&s.clock)}

@@ -1,6 +1,7 @@
 package placement
 
 import (
+	"iter"
 	"math"
 	"slices"
 	"strings"
@@ -188,6 +189,8 @@ func (s *replication) place() {
 	s.planner.forget()
 	s.share, s.learning = s.replicas.share(), s.repeat
 }
+
+func (s *replication) Placed() iter.Seq[network.Placed] { return s.replicas.all }
 
 func (s *replication) Measures() []network.Measure {
 	measures := []network.Measure{s.averageShare.measure("static_share")}

@@ -180,6 +180,19 @@ func (r *replicas) nearest(id int32, server, origin network.Node) network.Node {
 	return r.planner.nodes[s.nearest[r.planner.sourceOf[server]]]
 }
 
+// all yields the copies.
+func (r *replicas) all(yield func(network.Placed) bool) {
+	p := r.planner
+	for _, it := range r.placed {
+		object, layer := it.id/p.layers, it.id%p.layers
+		for s := r.spreads[it.id]; s.parent != nil; s = s.parent {
+			if !yield(network.Placed{Server: p.nodes[s.server], Object: object, Layer: layer, Bytes: p.bytes(p.lastSize[object], layer)}) {
+				return
+			}
+		}
+	}
+}
+
 // share returns the part of all servers' capacity that the copies take.
 func (r *replicas) share() float64 {
 	var used float64

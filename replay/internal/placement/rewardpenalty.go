@@ -1,6 +1,8 @@
 package placement
 
 import (
+	"iter"
+
 	"github.com/wlab/wlab/internal/spec"
 	"github.com/wlab/wlab/replay/internal/network"
 	"github.com/wlab/wlab/replay/internal/periods"
@@ -119,6 +121,23 @@ func (s *rewardPenalty) loadPlacement() {
 		s.store(a.server, a.id, a.size, 0)
 	}
 	s.planner = nil
+}
+
+// Placed yields the static parts. Where capacities count objects, a copy has the
+// bytes that its object first had.
+func (s *rewardPenalty) Placed() iter.Seq[network.Placed] {
+	return func(yield func(network.Placed) bool) {
+		for _, server := range s.network.Servers() {
+			for _, r := range s.surrogates[server].replicas {
+				if s.network.CountObjects {
+					r.size = s.network.Trace.FirstSizes()[r.object]
+				}
+				if r.static && !yield(network.Placed{Server: server, Object: r.object, Bytes: r.size}) {
+					return
+				}
+			}
+		}
+	}
 }
 
 func (s *rewardPenalty) Measures() []network.Measure {
