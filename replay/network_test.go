@@ -14,6 +14,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"github.com/klauspost/compress/zstd"
 
+	"github.com/wlab/wlab/catalog"
 	"github.com/wlab/wlab/internal/spec"
 	"github.com/wlab/wlab/replay"
 	"github.com/wlab/wlab/replay/cache"
@@ -90,6 +91,12 @@ func checkNetworkAccounts(t *testing.T, r replay.Result) {
 		}
 		return value
 	}
+	columns := replay.Setup{Policy: r.Policy, Routing: r.Routing}.Columns()
+	for _, m := range r.Measures {
+		if declared, ok := catalog.FindMeasure(columns, m.Name); !ok || declared.Title == "" || declared.Unit == "" {
+			t.Errorf("%s does not declare %s", r.Routing, m.Name)
+		}
+	}
 	var served int64
 	for _, count := range r.ServedBy {
 		served += count
@@ -127,7 +134,7 @@ func routingVariants() []string {
 func TestEverySchemeRunsOnEveryTopology(t *testing.T) {
 	trace := networktest.Trace(t, networktest.Skewed(2, 1500, 200, 40))
 	for _, topology := range []string{
-		"", "cdn:streams=3:message=1", "cluster", "path", "tree", "random:origins=3", "as:nodes=60:clients=30",
+		"", "cdn:streams=3:message=1", "cluster", "path", "tree", "tiers:origins=2:parent-size=2x:shield-policy=sieve", "random:origins=3", "as:nodes=60:clients=30",
 		"transit-stub:domains=2:tier1=1:tier2=2:tier3=3:clients=30:origins=2", referenceTree,
 	} {
 		for _, scheme := range routingVariants() {

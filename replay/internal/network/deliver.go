@@ -140,6 +140,9 @@ func (n *Network) Stored(size int64) {
 	}
 }
 
+// Unstored takes back a write that was counted, but did not take place.
+func (n *Network) Unstored(server Node, size int64) { n.write(server, -size) }
+
 func (n *Network) write(node Node, volume int64) {
 	n.meters.Written += volume
 	n.meters.nodes[node].Written += volume
