@@ -100,7 +100,7 @@ func (e *networkEngine) finish(r *Result) error {
 	r.NetworkWindows = e.windows
 	r.Warnings = slices.Concat(r.Warnings, e.warnings, e.net.Warnings())
 	name, _, _ := strings.Cut(e.schemeName, ":")
-	if idle := e.net.IdleCaches(); idle != "" && name != "none" && name != "edge" {
+	if idle := e.net.IdleTiers(); idle != "" && !slices.Contains([]string{"none", "edge", "lce"}, name) {
 		r.Warnings = append(r.Warnings, fmt.Sprintf("Under %s no request reached the caches %s; lce asks every tier.", name, idle))
 	}
 	if e.plan.setup.Detail {

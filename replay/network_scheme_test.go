@@ -9,6 +9,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/wlab/wlab/replay"
+	"github.com/wlab/wlab/replay/internal/network"
 	"github.com/wlab/wlab/replay/internal/networktest"
 	"github.com/wlab/wlab/replay/scheme"
 )
@@ -34,16 +35,12 @@ func TestOwnSchemesEqualTheBuiltInOnes(t *testing.T) {
 			_, missed := n.Fetch()
 			storeInAll(n, missed[max(len(missed)-1, 0):])
 		},
-		"hr-symmetric:method=id": func(n scheme.Network, r scheme.Request) {
-			_, missed := n.FetchFrom(n.Caches()[int(r.Object)%len(n.Caches())])
+		"hr-symmetric:method=modulo": func(n scheme.Network, r scheme.Request) {
+			_, missed := n.FetchFrom(n.Caches()[network.Mix(r.Hash)%uint64(len(n.Caches()))])
 			storeInAll(n, missed)
 		},
 	} {
-		policies := []string{"lru", "sieve:ttl=logged:stale=20s:revalidate=true", "lru:chunk=128"}
-		if strings.HasPrefix(name, "hr-") {
-			policies = policies[:2] // a chunk's id is not its object's
-		}
-		for _, policy := range policies {
+		for _, policy := range []string{"lru", "sieve:ttl=logged:stale=20s:revalidate=true", "lru:chunk=128"} {
 			setup := replay.Setup{Topology: "testdata/network/mesh.graphml", Policy: policy, Size: "10%"}
 			builtIn, own := setup, setup
 			builtIn.Routing, own.Scheme = name, ownScheme(name, serve)

@@ -32,7 +32,7 @@ type listing struct {
 
 var listings = []listing{
 	{"formats", ingest.Formats, "--format", "Formats are detected by content; --format overrides that."},
-	{"policies", replay.Policies, "--policy", "Eviction policies also take admit=FILTER (wlab list admission), ttl=1h, chunk=1MiB and prefix=10%."},
+	{"policies", replay.Policies, "--policy", "Parameters follow the name: --policy lru:ttl=logged:chunk=1MiB. \"wlab list admission\" has the filters for admit."},
 	{"admission", cache.Admissions, "--admission", "Use them as in --admission size:limit=1MiB, or after one policy: lru:admit=second-hit."},
 	{"routing", replay.Schemes, "--routing", "Parameters follow the name: --routing semi-hash:local=0.2."},
 	{"topologies", topology.Kinds, "--topology", "Parameters follow the name: --topology tree:depth=3:fanout=4."},
@@ -101,6 +101,10 @@ func writeListing(w io.Writer, l listing) error {
 		hint = l.hint + "\n\"wlab list " + l.name + " NAME\" explains the parameters."
 	}
 	err := t.Write(w)
+	if err == nil && l.name == "policies" {
+		fmt.Fprintln(w, "\nEvery eviction policy also takes these.")
+		err = writeParams(w, cache.CommonParams())
+	}
 	fmt.Fprintf(w, "\n%s\n", hint)
 	return err
 }
@@ -112,20 +116,22 @@ func aliasNote(entry catalog.Entry) string {
 	return " (also " + strings.Join(entry.Aliases, ", ") + ")"
 }
 
+func writeParams(w io.Writer, params []catalog.Param) error {
+	if len(params) == 0 {
+		return nil
+	}
+	t := table.New("parameter", "default", "meaning")
+	for _, p := range params {
+		t.Row(p.Name, p.Default, p.Help)
+	}
+	fmt.Fprintln(w)
+	return t.Write(w)
+}
+
 func writeEntry(w io.Writer, entry catalog.Entry) error {
 	fmt.Fprintf(w, "%s: %s%s\n", entry.Name, entry.Summary, aliasNote(entry))
-	if len(entry.Params) > 0 {
-		t := table.New("parameter", "default", "meaning")
-		for _, p := range entry.Params {
-			t.Row(p.Name, p.Default, p.Help)
-		}
-		fmt.Fprintln(w)
-		if err := t.Write(w); err != nil {
-			return err
-		}
-	}
-	if len(entry.Measures) == 0 {
-		return nil
+	if err := writeParams(w, entry.Params); err != nil || len(entry.Measures) == 0 {
+		return err
 	}
 	t := table.New("measure", "unit", "meaning")
 	for _, m := range entry.Measures {

@@ -44,15 +44,18 @@ func (n *Network) Placed() []Placed {
 	return nil
 }
 
-// IdleCaches names the caches that have a size or policy of their own, and that
-// no request has reached, although it is not their clients that are missing.
-func (n *Network) IdleCaches() string {
+// IdleTiers names the caches above the edge that have a size or policy of their
+// own, if no request has reached any of them.
+func (n *Network) IdleTiers() string {
 	var idle []string
 	for _, server := range n.servers {
-		own, used := &n.Graph.Nodes[server], &n.meters.nodes[server]
-		if (own.Size != "" || own.Policy != "") && n.clusterOf[server] < 0 && used.Lookups+used.Written+used.Served == 0 {
-			idle = append(idle, n.describe(server))
+		if own := &n.Graph.Nodes[server]; own.Size == "" && own.Policy == "" || n.clusterOf[server] >= 0 {
+			continue
 		}
+		if n.meters.nodes[server] != (Usage{}) {
+			return ""
+		}
+		idle = append(idle, n.describe(server))
 	}
 	return listSome(idle)
 }
