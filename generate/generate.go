@@ -33,6 +33,9 @@ type Options struct {
 	// of requests. A twin gets as many times the objects. 0 means 1.
 	Scale float64
 	Seed  uint64
+	// Deliver, if set, turns each session of a stream model into the requests of a
+	// player. Requests and Progress then count the sessions.
+	Deliver Delivery
 	// Jobs above 1, or 0, lets drawing and storing overlap. It never changes the trace.
 	Jobs     int
 	Progress func(done, total int64)
@@ -46,7 +49,7 @@ func (o Options) Check() error {
 	if o.Scale != 0 && !(o.Scale >= 1e-6 && o.Scale <= 1e6) {
 		return option.Errorf("%s is %v; it must be from 0.000001 to 1000000", option.Name{Field: "Options.Scale", Flag: "--scale"}, o.Scale)
 	}
-	return nil
+	return o.Deliver.check()
 }
 
 // A source makes requests in time order.
@@ -89,6 +92,9 @@ func Trace(ctx context.Context, m *model.Model, o Options) (*traces.Trace, error
 	g, err := newGenerator(ctx, p)
 	if err != nil {
 		return nil, err
+	}
+	if o.Deliver != "" {
+		return deliver(ctx, p, g, o)
 	}
 	if err := checkDisk(p.requests, g.columns); err != nil {
 		return nil, err

@@ -14,7 +14,7 @@ import (
 //go:embed presets/*.json
 var presetFiles embed.FS
 
-var presetNames = []string{"zipf", "medisyn", "news", "vod", "layered", "flash-crowd"}
+var presetNames = []string{"zipf", "medisyn", "news", "vod", "layered", "flash-crowd", "hls-vod", "hls-live"}
 
 // Presets lists the built-in models.
 func Presets() []catalog.Entry {

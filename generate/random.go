@@ -29,6 +29,7 @@ const (
 	forLayers
 	forCrowds
 	forMembers
+	forPlayers
 )
 
 func newRandom(seed uint64, p purpose, indexes ...int) *rand.Rand {

@@ -21,12 +21,16 @@ var generateCommand = command{
 	details: `A model from wlab fit gives a twin of its log: as long, and the same to a cache.
 wlab list presets describes the presets.
 
+A model of streams makes one row for each session. With --deliver, --requests counts the sessions, and
+the rows are their manifests, segments or ranges.
+
 --set takes a dotted path into the model file (see --print), or one of:
 ` + describeShortKeys(),
 	examples: []string{
 		"wlab generate --preset zipf --set alpha=0.8 --set objects=2M --requests 20M -o zipf.arrow",
 		"wlab generate --model model.json -o twin.arrow",
 		"wlab generate --model model.json --scale 10 -o busier.oracleGeneral.zst",
+		"wlab generate --preset hls-vod --deliver hls -n 5000 -o edge.log",
 		"wlab generate --preset medisyn --print > mine.json",
 	},
 	define: func(fs *pflag.FlagSet) action {
@@ -36,6 +40,7 @@ wlab list presets describes the presets.
 		fs.StringArrayVar(&f.settings, "set", nil, "change one `KEY=VALUE` of the model; may be repeated")
 		fs.StringVarP(&f.requests, "requests", "n", "", "make `N` requests, such as 20M (default: as the model says)")
 		fs.Float64Var(&f.scale, "scale", 1, "make `X` times the requests in the same time")
+		fs.StringVar(&f.deliver, "deliver", "", "turn each session into a player's requests by `METHOD`: hls, dash or ranges")
 		addSeedFlag(fs, &f.seed)
 		addTraceOutputFlag(fs, &f.output)
 		fs.BoolVar(&f.print, "print", false, "print the model, with --set applied, and make no trace")
@@ -52,11 +57,11 @@ func describeShortKeys() string {
 }
 
 type generateFlags struct {
-	model, preset, requests, output string
-	settings                        []string
-	scale                           float64
-	seed                            uint64
-	print                           bool
+	model, preset, requests, output, deliver string
+	settings                                 []string
+	scale                                    float64
+	seed                                     uint64
+	print                                    bool
 }
 
 func (f *generateFlags) run(ctx context.Context, app *app, args []string) error {
@@ -84,14 +89,14 @@ func (f *generateFlags) run(ctx context.Context, app *app, args []string) error 
 }
 
 func (f *generateFlags) check(args []string) (generate.Options, error) {
-	options := generate.Options{Scale: f.scale, Seed: f.seed}
+	options := generate.Options{Scale: f.scale, Seed: f.seed, Deliver: generate.Delivery(f.deliver)}
 	switch {
 	case len(args) > 0:
 		return options, usageErrorf("unexpected argument %q; name the model with --model FILE or --preset NAME", args[0])
 	case (f.model == "") == (f.preset == ""):
 		return options, usageErrorf("give either --model FILE or --preset NAME; wlab list presets describes the presets")
-	case f.print && (f.output != "" || f.requests != "" || f.scale != 1):
-		return options, usageErrorf("--print makes no trace, so it takes no -o, --requests or --scale; use --set requests=N")
+	case f.print && (f.output != "" || f.requests != "" || f.scale != 1 || f.deliver != ""):
+		return options, usageErrorf("--print makes no trace, so it takes no -o, --requests, --scale or --deliver; use --set requests=N")
 	case f.print:
 		return options, nil
 	case f.output == "":

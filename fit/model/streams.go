@@ -16,6 +16,8 @@ type Streams struct {
 	BitRates []BitRate `json:"bit_rates,omitempty"`
 	// Watching is nil when every stream is played to its end.
 	Watching *Watching `json:"watching,omitempty"`
+	// Player is nil for the default one.
+	Player *Player `json:"player,omitempty"`
 }
 
 // A DurationClass is one normal distribution of lengths, with its relative weight among objects.
@@ -64,7 +66,8 @@ func (s *Streams) Validate() error {
 			return under(fmt.Sprintf("durations.%d", i), err)
 		}
 	}
-	return cmp.Or(validWeights("durations", shares), validBitRates(s.BitRates), under("watching", s.Watching.validate()))
+	return cmp.Or(validWeights("durations", shares), validBitRates("bit_rates", s.BitRates),
+		under("watching", s.Watching.validate()), under("player", s.Player.validate()))
 }
 
 func (c DurationClass) validate() error {
@@ -76,7 +79,7 @@ func (c DurationClass) validate() error {
 	return cmp.Or(inRange("mean_seconds", c.MeanSeconds, 1e-6, maxSeconds), inRange("sd_seconds", c.SDSeconds, 0, maxSeconds))
 }
 
-func validBitRates(rates []BitRate) error {
+func validBitRates(key string, rates []BitRate) error {
 	if len(rates) == 0 {
 		return nil
 	}
@@ -84,10 +87,10 @@ func validBitRates(rates []BitRate) error {
 	for i, rate := range rates {
 		shares = append(shares, rate.Share)
 		if err := inRange("bits_per_second", rate.BitsPerSecond, 1, 1e11); err != nil {
-			return under(fmt.Sprintf("bit_rates.%d", i), err)
+			return under(fmt.Sprintf("%s.%d", key, i), err)
 		}
 	}
-	return validWeights("bit_rates", shares)
+	return validWeights(key, shares)
 }
 
 func (w *Watching) validate() error {

@@ -48,6 +48,9 @@ type track struct {
 
 	requests, partial, unplaced int64
 	size                        int64 // of the largest object
+	mostSent                    int64
+	// header is the size below which a request at the start of a file is for its index.
+	header int64
 	numbering
 
 	// What the viewings fetched, and how much of it beside a larger track.
@@ -72,7 +75,7 @@ func (t *track) isMedia() bool { return t.kind == media.Segment || t.kind == med
 
 // usage sums the requests for one object. Times are in seconds from the log's start.
 type usage struct {
-	size                        int64
+	size, mostSent              int64
 	requests, partial, unplaced uint32
 	first, last                 uint32
 	client                      int32 // or severalClients
@@ -87,6 +90,7 @@ func (u *usage) add(r *request, seconds uint32) {
 		u.client = severalClients
 	}
 	u.last, u.size = seconds, max(u.size, r.size, r.offset+r.bytes)
+	u.mostSent = max(u.mostSent, r.bytes)
 	// A tenth allows for headers in the bytes.
 	if r.offset > 0 || r.bytes > 0 && r.bytes < r.size-r.size/10 {
 		u.partial++
@@ -210,6 +214,7 @@ func (s *survey) findTracks(folders []folder, pattern *regexp.Regexp) {
 
 func (t *track) add(u *usage, number int64, said *claims) {
 	t.requests, t.size = t.requests+int64(u.requests), max(t.size, u.size)
+	t.mostSent = max(t.mostSent, u.mostSent)
 	t.partial, t.unplaced = t.partial+int64(u.partial), t.unplaced+int64(u.unplaced)
 	if t.kind == media.Segment {
 		t.numbering.add(number, u.size)
@@ -220,15 +225,16 @@ func (t *track) add(u *usage, number int64, said *claims) {
 	}
 }
 
+const mostRenditions = 16
+
 // isInit finds init segments by another name, such as "video=400000.dash".
 func (t *track) isInit() bool {
-	const largest = 2 << 10
-	return t.isMedia() && t.size > 1 && t.size <= largest && !t.counts && len(t.numbers) < 64
+	const largest, leastRate = 2 << 10, 1000
+	return t.isMedia() && t.size > 1 && t.size <= largest && (t.kind == media.File || !t.counts && t.low >= leastRate && len(t.numbers) < mostRenditions)
 }
 
 // isFiles spares a long row of segments, whose parts a low-latency player reads in ranges.
 func (t *track) isFiles() bool {
-	const mostRenditions = 16
 	return t.kind == media.Segment && 2*t.partial > t.requests &&
 		(t.high-t.low < mostRenditions || t.partial > 8*t.objects || media.CanBeFile(t.ext))
 }

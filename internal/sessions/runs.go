@@ -156,14 +156,14 @@ func (g *group) add(r *request, o *object, t *track) {
 // place returns the part of its timeline that a request fetches, or false for
 // one that fetches no new media.
 func (t *track) place(number int64, r *request) (from, to float64, isMedia bool) {
-	const headerStart, headerSize = 16 << 10, 64 << 10
+	const headerStart = 16 << 10
 	switch t.kind {
 	case media.Segment:
 		from = t.timeline.position(number)
 		return from, from + 1, r.offset <= 0
 	case media.File:
 		offset, size := max(r.offset, 0), float64(max(t.size, 1))
-		isHeader := offset < headerStart && r.bytes < min(headerSize, t.size/100)
+		isHeader := offset < headerStart && r.bytes < t.header
 		return float64(offset) / size, float64(offset+r.bytes) / size, r.bytes > 0 && !isHeader
 	}
 	return 0, 0, false

@@ -92,16 +92,17 @@ func (s *survey) findTimelines() {
 }
 
 func (s *survey) addTimelines(t *title) {
-	const largestInit = 32 << 10
+	const largestInit, largestHeader = 32 << 10, 64 << 10
 	segmented := slices.ContainsFunc(t.tracks, func(m *track) bool { return m.kind == media.Segment })
 	var tracks []*track
+	var mostSent int64
 	for _, m := range t.tracks {
 		if m.kind == media.File && segmented && m.size <= largestInit {
 			m.kind = media.Extra
 		}
 		if m.isMedia() {
 			slices.Sort(m.numbers)
-			m.numbers, tracks = slices.Compact(m.numbers), append(tracks, m)
+			m.numbers, tracks, mostSent = slices.Compact(m.numbers), append(tracks, m), max(mostSent, m.mostSent)
 		}
 	}
 	// The tracks that show their step best come first.
@@ -119,7 +120,7 @@ func (s *survey) addTimelines(t *title) {
 		m.timeline.tracks, m.timeline.origin = append(m.timeline.tracks, m), min(m.timeline.origin, m.low)
 	}
 	for _, m := range tracks {
-		m.numbers = nil
+		m.numbers, m.header = nil, min(largestHeader, m.size/100, mostSent/4)
 	}
 	if slices.ContainsFunc(t.timelines, func(line *timeline) bool { return line.audio }) {
 		return

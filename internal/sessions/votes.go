@@ -202,14 +202,16 @@ func (f *family) closest(visits []visit, eligible func(*visit) bool) *family {
 }
 
 // likeness is the length of the words that two keys share, those of a common
-// beginning counted twice.
+// beginning counted twice, less one for each word that only b has.
 func likeness(a, b string) int {
 	words, score, inOrder := slices.Collect(media.Words(b)), 0, true
 	for i, word := range slices.Collect(media.Words(a)) {
 		inOrder = inOrder && i < len(words) && words[i] == word
-		score += len(word) * (count(inOrder) + count(slices.Contains(words, word)))
+		if slices.Contains(words, word) {
+			score += len(word)*(1+count(inOrder)) + 1
+		}
 	}
-	return score
+	return score - len(words)
 }
 
 // findOwnWords keeps, of each leading manifest's words, the hashes and those that
