@@ -21,17 +21,18 @@ const (
 
 // A playback sums the sessions of one object.
 type playback struct {
-	// bytes and seconds are over the sessions that say both.
-	bytes, seconds float64
-	longest        float64
+	// products and squares are the sums of a least-squares line of bytes against
+	// seconds. Long sessions weigh the most, as a short one is mostly buffer.
+	products, squares float64
+	longest           float64
 }
 
 // length returns the stream's seconds: its size over its bit rate, and at least its longest session.
 func (p playback) length(size int64) float64 {
-	if p.bytes == 0 {
+	if p.products == 0 {
 		return p.longest
 	}
-	return max(float64(size)*p.seconds/p.bytes, p.longest)
+	return max(float64(size)*p.squares/p.products, p.longest)
 }
 
 // fitStreams returns the streams' lengths, bit rates and watching, or why there are none.
@@ -45,14 +46,23 @@ func fitStreams(ctx context.Context, t *traces.Trace) (*model.Streams, string, e
 		return nil, fmt.Sprintf("too little data: it needs %d requests with a duration, and the trace has %d", leastSessions, sessions), nil
 	}
 	sizes := t.FirstSizes()
-	var lengths, rates []float64
+	// A stream that nobody played for long shows its buffer, not its bit rate.
+	const enoughSeconds = 300
+	var lengths, rates, sureRates []float64
 	for id, p := range playbacks {
 		if p.longest > 0 {
 			lengths = append(lengths, p.length(sizes[id]))
 		}
-		if p.bytes > 0 {
-			rates = append(rates, max(8*p.bytes/p.seconds, 1))
+		if p.products == 0 {
+			continue
 		}
+		rate := max(8*p.products/p.squares, 1)
+		if rates = append(rates, rate); p.longest >= min(p.length(sizes[id])/2, enoughSeconds) {
+			sureRates = append(sureRates, rate)
+		}
+	}
+	if len(sureRates) > 0 {
+		rates = sureRates
 	}
 	s := &model.Streams{Durations: streams.Durations(evenSample(lengths, sampledStreams)), BitRates: streams.BitRates(evenSample(rates, sampledStreams))}
 	var sample []streams.Session
@@ -98,7 +108,7 @@ func readPlaybacks(ctx context.Context, t *traces.Trace) (playbacks []playback, 
 			if batch.Layers != nil && batch.Layers[row] > 0 {
 				bytes *= float64(allLayers) / float64(batch.Layers[row])
 			}
-			p.bytes, p.seconds = p.bytes+bytes, p.seconds+seconds
+			p.products, p.squares = p.products+bytes*seconds, p.squares+seconds*seconds
 		}
 	}
 	return playbacks, sessions, nil

@@ -85,6 +85,9 @@ func (f *generateFlags) run(ctx context.Context, app *app, args []string) error 
 	if err := t.Save(ctx, f.output); err != nil {
 		return err
 	}
+	if f.deliver == "" && m.Streams != nil && m.Streams.Player != nil {
+		app.warnf("each row is a session; --deliver hls, dash or ranges makes the players' requests")
+	}
 	return f.summarise(app, t, m.Locality != nil)
 }
 
@@ -114,7 +117,7 @@ func (f *generateFlags) check(args []string) (generate.Options, error) {
 		}
 	}
 	if err := options.Check(); err != nil {
-		return options, usageErrorf("--%w", err)
+		return options, usageError(err)
 	}
 	return options, guardTrace([]string{f.model}, f.output)
 }

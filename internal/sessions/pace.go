@@ -99,7 +99,12 @@ func setPaces(lines []*timeline) {
 	}
 	for i, line := range lines {
 		key, scale := like(line)
-		switch said, others := line.busiest().said.seconds, usual[key]*scale; {
+		said := slices.MaxFunc(line.tracks, func(a, b *track) int { return cmp.Compare(a.said.seconds, b.said.seconds) }).said.seconds
+		// CMCD gives each segment's own length, and of those the longest is kept.
+		if own[i].seconds >= enoughSeconds && own[i].value() < 0.9*said {
+			said = 0
+		}
+		switch others := usual[key] * scale; {
 		case said > 0 && !line.files:
 			line.seconds = said
 		case own[i].seconds == 0:
@@ -109,7 +114,7 @@ func setPaces(lines []*timeline) {
 		default:
 			line.seconds = own[i].value()
 		}
-		if whole := math.Round(line.seconds); !line.files && math.Abs(line.seconds-whole) < 0.03*whole && line.busiest().said.seconds == 0 {
+		if whole := math.Round(line.seconds); !line.files && math.Abs(line.seconds-whole) < 0.03*whole && said == 0 {
 			line.seconds = whole
 		}
 	}

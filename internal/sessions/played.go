@@ -64,7 +64,7 @@ func (f *follower) finish(v *viewing) {
 			reachedEnd = true
 		}
 	}
-	main.ends += count(reachedEnd)
+	main.viewings, main.ends = main.viewings+1, main.ends+count(reachedEnd)
 	spill.Append(&f.spool, f.record)
 }
 
@@ -131,9 +131,7 @@ func (s *stretch) absorb(r *run) bool {
 // measureTitles turns units into seconds, now that all paces are known.
 func (f *Found) measureTitles() {
 	setPaces(f.layout.timelines)
-	for _, line := range f.layout.timelines {
-		line.whole = !line.title.live && (line.whole || line.ends >= 2)
-	}
+	confirmEnds(f.layout.timelines)
 	f.Titles = make([]Title, len(f.layout.titles))
 	for i, t := range f.layout.titles {
 		f.Titles[i] = Title{Name: t.name, Live: t.live}
@@ -148,6 +146,22 @@ func (f *Found) measureTitles() {
 		if !line.files {
 			f.Titles[i].SegmentSeconds = line.seconds
 		}
+	}
+}
+
+// confirmEnds takes the furthest point for a title's end if two viewings stopped
+// there, or if one did where nearly all play to the end.
+func confirmEnds(lines []*timeline) {
+	const leastOthers, leastOdds = 10, 4
+	var others, ended float64
+	for _, line := range lines {
+		if line.ends > 0 && !line.title.live {
+			others, ended = others+float64(line.viewings-1), ended+float64(line.ends-1)
+		}
+	}
+	for _, line := range lines {
+		likely := !line.files && others >= leastOthers && float64(line.viewings)*ended >= leastOdds*(others-ended)
+		line.whole = !line.title.live && (line.whole || line.ends >= 2 || likely)
 	}
 }
 

@@ -3,6 +3,7 @@ package sessions
 import (
 	"context"
 	"errors"
+	"flag"
 	"math"
 	"regexp"
 	"slices"
@@ -80,13 +81,19 @@ func find(t *testing.T, log *Log, title *regexp.Regexp) (viewings []Viewing, tit
 	return viewings, titles
 }
 
+var allScenes = flag.Bool("all-scenes", false, "try every layout in every scene")
+
 // Viewers with an address each must be counted exactly, and others within 5%.
 func TestLayoutsAndScenes(t *testing.T) {
-	for _, p := range packagers {
-		for _, s := range scenes {
+	for i, p := range packagers {
+		for j, s := range scenes {
 			// Nothing tells who is who behind one address, on channels that all have the
 			// same segment numbers, when there is no manifest or no path in common.
 			if s.live && (p.ranged || s.clients < 10 && (p.master == "" || p.name == "Mux")) {
+				continue
+			}
+			// Every layout meets the plain scene, and a third of the others in turn.
+			if j > 0 && (i+j)%3 != 0 && !*allScenes {
 				continue
 			}
 			t.Run(p.name+"/"+s.name, func(t *testing.T) {

@@ -22,9 +22,9 @@ type timeline struct {
 	length float64
 	// whole says that the title is known to end there, and ends counts the
 	// viewings that came so far.
-	whole bool
-	ends  int
-	trend trend
+	whole          bool
+	viewings, ends int
+	trend          trend
 
 	paces []pace
 	// seconds is the time that a unit plays; 0 when unknown.

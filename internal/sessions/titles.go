@@ -3,6 +3,7 @@ package sessions
 import (
 	"cmp"
 	"context"
+	"path"
 	"slices"
 	"strings"
 
@@ -76,10 +77,16 @@ func (s *survey) findTitles(ctx context.Context) error {
 		joinByVotes(families)
 	}
 	s.joinByContentID()
+	stems := map[string]int{}
+	for _, f := range families {
+		if f.joined == nil && f.rank > media.NoManifest {
+			stems[path.Base(f.name)]++
+		}
+	}
 	for _, f := range families {
 		root := f.root()
 		if root.title == nil {
-			root.title = s.addTitle(root.name)
+			root.title = s.addTitle(root.titleName(stems))
 		}
 		root.title.rename(root, f)
 	}
@@ -90,6 +97,15 @@ func (s *survey) findTitles(ctx context.Context) error {
 	}
 	s.finishTitles()
 	return nil
+}
+
+// titleName drops a manifest's name that other titles have too, or that repeats its folder's.
+func (f *family) titleName(stems map[string]int) string {
+	dir, stem := path.Split(f.name)
+	if f.rank > media.NoManifest && !f.folder && len(dir) > 1 && f.enclosed == 0 && !f.layered && (stems[stem] > 1 || path.Base(dir) == stem) {
+		return dir[:len(dir)-1]
+	}
+	return f.name
 }
 
 // rename shortens the name to what the title's families share, where no
