@@ -23,7 +23,7 @@ func (r *reader) checkClock(t *traces.Trace) error {
 	if span >= decade {
 		gap = widestGap(t)
 	}
-	const advice = "numbers that count from the start of a trace are read as seconds; give their unit, s, ms, us or ns, with"
+	const advice = "the unit of these numbers is a guess, and is seconds if they count from the start; give it (s, ms, us or ns) with"
 	switch length := gap.to - gap.from; {
 	case r.guessedUnit && span >= 10*decade && length < span/10*9:
 		return option.Errorf("the times would span %d years: %s %s", span/year, advice, timeUnitOption)

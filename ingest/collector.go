@@ -209,6 +209,9 @@ func (c *collector) finish(l *ledger) (*traces.Trace, error) {
 	if repaired > 0 {
 		l.warn(`bytes that are not UTF-8 are written as \xNN in %s`, units.Plural(int64(repaired), "name"))
 	}
+	if n := c.sizes.unbounded(); n > 0 {
+		l.warn("the sizes of %s reach only to the furthest byte sent; log Content-Range to have the whole sizes", units.Plural(n, "ranged object"))
+	}
 	var guessed []int32
 	tables.ObjectSize, guessed, l.MedianSize = c.sizes.finish()
 	l.GuessedSizes, l.guessed = len(guessed), hashNames(guessed, tables.Object)

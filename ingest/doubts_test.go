@@ -65,6 +65,7 @@ func TestChoiceOfKey(t *testing.T) {
 		{"url,path,item", "/%[2]d?a,/%[2]d,i%[3]d", "url", ""},
 		{"video_id,item_id", "v%[2]d,i%[3]d", "video_id", `it could be "item_id"`},
 		{"id,thing", "%[1]d,t%[2]d", "id", "count the rows"},
+		{"key,op", "k%[2]d,%[3]d", "key", "every row counts as a read"},
 		{"content,thing", "video,t%[2]d", "content", "hardly any values"},
 	} {
 		_, summary := readText(t, table(c.header, 100, func(i int) string { return fmt.Sprintf(c.row, i, i%20, i%7) }), Options{})

@@ -22,7 +22,9 @@ const (
 // median of the other objects.
 type sizer struct {
 	evidence []int64 // by object
-	needed   []bool  // by object: a request in the trace lacks a size
+	// reach is by object, the end of its furthest range in a 206, if there are any.
+	reach  []int64
+	needed []bool // by object: a request in the trace lacks a size
 }
 
 // learn ignores HEAD requests, whose bytes are all headers.
@@ -51,8 +53,12 @@ func (s *sizer) learn(b *traces.Batch, logged []int64, head int32, objects int) 
 		case status == 200, status == 203:
 			note(row, wholeBody, sent)
 		case status != 206 && status != 0:
-		case b.Offset != nil && b.Offset[row] >= 0 && sent > 0 && (b.Size == nil || b.Size[row] == 0): // The object reaches at least this far.
-			note(row, wholeBody, b.Offset[row]+sent)
+		case b.Offset != nil && b.Offset[row] >= 0 && sent > 0 && (b.Size == nil || b.Size[row] == 0):
+			note(row, wholeBody, b.Offset[row]+sent) // The object reaches at least this far.
+			if id := b.Object[row]; id >= 0 && status == 206 && b.Offset[row] > 0 {
+				s.reach = append(s.reach, make([]int64, objects-len(s.reach))...)
+				s.reach[id] = max(s.reach[id], b.Offset[row]+sent)
+			}
 		default: // Without a status, the transfer may have been cut short.
 			note(row, partialBody, sent)
 		}
@@ -87,6 +93,16 @@ func (s *sizer) finish() (sizeOf func(id int32) int64, guessed []int32, median i
 		}
 		return s.evidence[id] & sizeMask
 	}, guessed, median
+}
+
+// unbounded counts the objects that may go on beyond the size that they are given.
+func (s *sizer) unbounded() (count int64) {
+	for id, reach := range s.reach {
+		if reach > 0 && s.evidence[id] == wholeBody|reach {
+			count++
+		}
+	}
+	return count
 }
 
 func (s *sizer) median() int64 {

@@ -45,6 +45,24 @@ func loggedCache(t *traces.Trace) *LoggedCache {
 		Requests:     judged,
 		HitRatio:     ratio(hits, judged),
 		ByteHitRatio: ratio(hitBytes, judgedBytes),
-		Verdicts:     shares(requests, judged, names.At),
+		Verdicts:     listVerdicts(requests, judged, names),
 	}
+}
+
+var kindNames = [...]string{
+	verdict.Miss: "miss", verdict.Expired: "expired", verdict.Pass: "pass", verdict.Hit: "hit", verdict.Stale: "stale", verdict.Revalidated: "revalidated",
+}
+
+// listVerdicts goes by kind where the words are too many to read, as when they
+// hold the names of servers.
+func listVerdicts(requests []int64, judged int64, names traces.Names) []Share {
+	const mostListed = 24
+	if list := shares(requests, judged, names.At); len(list) <= mostListed {
+		return list
+	}
+	byKind := make([]int64, len(kindNames))
+	for id, count := range requests {
+		byKind[verdict.Classify(names.At(int32(id)))] += count
+	}
+	return shares(byKind, judged, func(kind int32) string { return kindNames[kind] })
 }

@@ -238,7 +238,11 @@ func (a *assembler) readNumbers(r *Record) (fault role) {
 	}
 	r.Size, r.Bytes = count(roleSize, largestSize), count(roleBytes, largestSize)
 	r.Layers, r.Repeat = int8(count(roleLayers, math.MaxInt8)), int32(count(roleRepeat, mostRepeats))
-	count(roleOffset, largestSize)
+	if a.ranged {
+		for _, role := range [...]role{roleOffset, roleRangeStart, roleRangeEnd} {
+			count(role, largestSize)
+		}
+	}
 	var ok bool
 	if v[roleDuration] != nil {
 		r.Duration, ok = parseSeconds(v[roleDuration])

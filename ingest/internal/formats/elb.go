@@ -1,6 +1,9 @@
 package formats
 
-import "github.com/wlab/wlab/ingest/internal/timestamp"
+import (
+	"github.com/wlab/wlab/ingest/internal/timestamp"
+	"github.com/wlab/wlab/traces"
+)
 
 var elb = Format{
 	open:   func(*Sample) (Layout, error) { return Layout{Parser: elbParser{}}, nil },
@@ -36,6 +39,9 @@ func (elbParser) Parse(line []byte, r *Record) Verdict {
 	}
 	if verdict := r.readResponse(status, sent); verdict != Request {
 		return verdict
+	}
+	if r.Status == 0 {
+		r.Status = traces.NoResponse
 	}
 	var ok bool
 	if r.Method, r.Object, ok = splitRequest(request); !ok {

@@ -23,6 +23,7 @@ func (w *words) nextExtra(e *extra) {
 	start := w.rest
 	e.label, e.value = nil, w.next()
 	if e.quoted = w.quoted; e.quoted || len(e.value) < 2 {
+		e.takeLabel()
 		return
 	}
 	if mark := labelEnd(e.value); mark > 0 {
@@ -37,9 +38,19 @@ func (w *words) nextExtra(e *extra) {
 	for last := e.value; len(last) > 0 && len(w.rest) > 1 && w.rest[1] != '"' && continues(last, w.rest[1:], sentence); {
 		last = w.next()
 	}
-	e.value = start[:len(start)-len(w.rest)]
+	if e.value = start[:len(start)-len(w.rest)]; len(e.value) > 1 && e.value[len(e.value)-1] == ',' {
+		e.value = e.value[:len(e.value)-1]
+	}
 	if n := len(e.value); n > 2 && (e.value[0] == '[' && e.value[n-1] == ']' || e.value[0] == '(' && e.value[n-1] == ')') {
 		e.value = e.value[1 : n-1]
+		e.takeLabel()
+	}
+}
+
+// takeLabel finds a label that stood within the quotes or brackets.
+func (e *extra) takeLabel() {
+	if mark := labelEnd(e.value); mark > 0 && e.label == nil {
+		e.label, e.value = e.value[:mark], trimBlanks(e.value[mark+1:])
 	}
 }
 
@@ -50,7 +61,7 @@ func continues(last, rest []byte, sentence bool) bool {
 		return bytes.IndexByte(word, '=') < 0
 	}
 	end := last[len(last)-1]
-	return end == ',' || end == ';' || string(last) == ":" || string(last) == "bytes" || string(last) == "from" ||
+	return end == ',' && labelEnd(rest) == 0 || end == ';' || string(last) == ":" || string(last) == "bytes" || string(last) == "from" ||
 		hasPrefix(rest, ": ") || hasPrefix(rest, "from ")
 }
 
@@ -59,10 +70,10 @@ func labelEnd(word []byte) int {
 	for i, c := range word {
 		if c == '=' || c == ':' {
 			switch string(word[:i]) {
-			case "bytes", "max-age", "s-maxage", "stale-while-revalidate", "stale-if-error", "http", "https":
+			case "bytes", "max-age", "s-maxage", "stale-while-revalidate", "stale-if-error", "private", "no-cache", "post-check", "pre-check", "http", "https":
 				return 0
 			}
-			if hasPrefix(word, "TCP_") {
+			if hasPrefix(word, "TCP_") || c == ':' && i <= 4 && bytes.Count(word, []byte(":")) > 1 { // or an IPv6 address
 				return 0
 			}
 			return i

@@ -128,11 +128,26 @@ var (
 func inSectors(n int64) int64 { return min(n*512, largestSize) }
 
 func (t headerless) format() Format {
-	traits := takesColumns
+	traits := takesColumns | declared
 	if t.delimiter == "|" { // CDNs send their logs by syslog.
 		traits |= prefixable
 	}
-	return Format{open: t.open, traits: traits, claims: func(s *Sample) bool { return s.share(t.row.Match) > 0.5 || t.headerLine(s) >= 0 }}
+	return Format{open: t.open, traits: traits, claims: func(s *Sample) bool {
+		const enough = 50 // lines
+		start := Sample{Lines: s.Lines[:min(len(s.Lines), enough)]}
+		return start.share(t.matches) > 0.5 || t.headerLine(s) >= 0
+	}}
+}
+
+// matches allows the quotes and padding that a spreadsheet adds.
+func (t headerless) matches(line []byte) bool {
+	if t.delimiter == "," {
+		if len(line) > 200 {
+			return false
+		}
+		line = []byte(strings.TrimRight(strings.Join(splitToStrings(line, ","), ","), ","))
+	}
+	return t.row.Match(line)
 }
 
 // headerLine finds a header that someone has added, or gives -1.

@@ -35,8 +35,8 @@ func (h *header) chooseKey() int {
 		h.note(roleObject, "%q is read as the key, since %q has too few values"+advice, h.names[key], h.names[named[0]])
 	case rival >= 0:
 		h.note(roleObject, "%q is read as the key, but it could be %q"+advice, h.names[key], h.names[fit[rival]])
-	case h.plain[key] == "id" && h.countsRows(key):
-		h.note(roleObject, "%q is read as the key, but it seems to count the rows"+advice, h.names[key])
+	case h.namesRequests(key) && (h.countsRows(key) || len(h.examples[key]) >= 50 && !h.mostly(key, isNumber)):
+		h.note(roleObject, "%q is read as the key, but it seems to name or count the rows"+advice, h.names[key])
 	case len(h.examples[key]) >= 50 && h.distinct(key) <= 2 && !h.mostly(key, isLocator):
 		h.note(roleObject, "%q is read as the key, but it has hardly any values"+advice, h.names[key])
 	}
@@ -70,7 +70,7 @@ func (h *header) namesRequests(column int) bool {
 }
 
 func (h *header) countsRows(column int) bool {
-	const fewest = 10
+	const fewest = 5
 	examples := h.examples[column]
 	if len(examples) < fewest {
 		return false

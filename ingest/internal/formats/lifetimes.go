@@ -125,10 +125,22 @@ func (v *values) loggedLifetime(r *Record) int64 {
 		return max(micros, traces.AlwaysStale)
 	}
 	// To a key-value store, a TTL of 0 is none.
-	if micros, ok := parseSeconds(bytes.TrimSuffix(v[roleTTL], []byte("s"))); ok && v[roleTTL] != nil && (micros > 0 || r.Status != 0) {
+	if micros, ok := parseTTL(v[roleTTL]); ok && v[roleTTL] != nil && (micros > 0 || r.Status != 0) {
 		return max(micros, traces.AlwaysStale)
 	}
 	return 0
+}
+
+// parseTTL takes 86,400 for a day, and not for a minute and a half.
+func parseTTL(b []byte) (micros int64, ok bool) {
+	seconds, whole := parseDigits(b)
+	if !whole {
+		seconds, whole = parseGrouped(b)
+	}
+	if whole {
+		return min(seconds, longestLifetime/second) * second, true
+	}
+	return parseSeconds(bytes.TrimSuffix(b, []byte("s")))
 }
 
 // untilExpiry counts from the Date header, or else from when the response was made.

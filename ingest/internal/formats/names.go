@@ -7,7 +7,7 @@ var usualNames = fieldNames{
 	roleTime: strings.Fields(`timestamp timeiso8601 msec datetime timelocal time ts starttime eventtime unixtime epoch
 		unixtimestamp timeutc timestamputc clocktime reqtime timestampms timestampus timestampns epochms epochus epochns
 		timestampmillis timestampmicros timestampnanos tsms tsus tsns timestamps times timesec timeseconds timems timeus timens
-		relativeunix t`),
+		relativeunix optime t`),
 	roleDate: {"date", "day"},
 	roleObject: strings.Fields(`object cachekey requesturi url urloriginal requesturl objectid objid obj objectkey objectname uri
 		path urlpath requestpath uripath key lbn lba blockid block contentid videoid itemid movieid fileid resource filename file
@@ -34,8 +34,8 @@ var usualNames = fieldNames{
 	roleLayers:   {"layers"},
 
 	roleOffset:       strings.Fields(`offset byteoffset iooffset`),
-	roleRangeStart:   strings.Fields(`rangestart rangestartoffset rangefrom rangebegin rangefirst startbyte bytestart firstbytepos startoffset`),
-	roleRangeEnd:     strings.Fields(`rangeend rangeendoffset rangeto rangelast endbyte byteend lastbytepos endoffset`),
+	roleRangeStart:   strings.Fields(`rangestart scrangestart rangestartoffset rangefrom rangebegin rangefirst startbyte bytestart firstbytepos startoffset`),
+	roleRangeEnd:     strings.Fields(`rangeend scrangeend rangeendoffset rangeto rangelast endbyte byteend lastbytepos endoffset`),
 	roleRange:        strings.Fields(`range httprange requestrange reqrange rangeheader byterange rangerequest`),
 	roleContentRange: strings.Fields(`contentrange senthttpcontentrange responsecontentrange respcontentrange httpcontentrange`),
 	roleLifetime:     {"lifetime"},
@@ -54,6 +54,7 @@ var usualNames = fieldNames{
 }
 
 var (
-	operationNames = strings.Fields(`op operation opcode optype opname iotype rw readwrite cmd command action requesttype reqtype type`)
-	blockNames     = strings.Fields(`lbn lba block`)
+	operationNames      = strings.Fields(`op operation opcode optype opname iotype rw readwrite`)
+	vagueOperationNames = strings.Fields(`cmd command action requesttype reqtype type`)
+	blockNames          = strings.Fields(`lbn lba block`)
 )

@@ -7,6 +7,12 @@ import (
 
 var methodGet, methodWrite = []byte("GET"), []byte("WRITE")
 
+var scsiCommands = map[string][]byte{
+	"08": methodGet, "28": methodGet, "A8": methodGet, "88": methodGet, "0A": methodWrite, "2A": methodWrite, "AA": methodWrite, "8A": methodWrite,
+}
+
+func isSCSICommand(word string) bool { return scsiCommands[strings.ToUpper(word)] != nil }
+
 // operation makes every kind of read a GET, which is what counts as cacheable,
 // and gives other operations one spelling. The buffer may hold the result.
 func operation(word []byte, buffer *[]byte) []byte {
@@ -25,10 +31,13 @@ func operation(word []byte, buffer *[]byte) []byte {
 	if verb, found := bytes.CutPrefix(upper, []byte("REST.")); found && bytes.HasSuffix(verb, []byte(".OBJECT")) {
 		return verb[:len(verb)-len(".OBJECT")]
 	}
+	if method := scsiCommands[string(upper)]; method != nil {
+		return method
+	}
 	switch string(upper) {
-	case "R", "RS", "RA", "RM", "READ", "READS", "FETCH", "LOOKUP", "MGET", "MULTIGET", "HGET", "GAT", "GATS", "08", "28", "A8", "88":
+	case "R", "RS", "RA", "RM", "READ", "READS", "FETCH", "LOOKUP", "MGET", "MULTIGET", "HGET", "GAT", "GATS":
 		return methodGet
-	case "W", "WS", "WM", "WFS", "0A", "2A", "AA", "8A": // The numbers are SCSI's.
+	case "W", "WS", "WM", "WFS":
 		return methodWrite
 	}
 	switch {
@@ -48,10 +57,11 @@ func isWrite(upper string) bool {
 	return strings.HasPrefix(upper, "WRITE") || strings.HasPrefix(upper, "SET") || strings.HasPrefix(upper, "PUT") || strings.HasPrefix(upper, "DELETE")
 }
 
-// isOperation does not count SCSI's codes, which look like any other number.
+// isOperation does not count SCSI's codes, which look like any other number. The
+// published results on the CloudPhysics traces count writes too.
 func isOperation(word string) bool {
 	name := string(operation([]byte(word), new([]byte)))
-	return !strings.ContainsAny(word, "0123456789/ ") && word != "AA" && word != "aa" && (isMethod(name) || isWrite(name) || strings.HasPrefix(name, "REST."))
+	return !strings.ContainsAny(word, "0123456789/ ") && !isSCSICommand(word) && (isMethod(name) || isWrite(name) || strings.HasPrefix(name, "REST."))
 }
 
 func isRead(word string) bool {

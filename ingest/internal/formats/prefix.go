@@ -30,14 +30,29 @@ func (p *prefixStripper) Skim(lines []byte) {
 func (p *prefixStripper) clock() *timestamp.Parser { return clockOf(p.inner) }
 
 func (p *prefixStripper) strip(line []byte) []byte {
-	const dockerFile = `{"log":"`
-	if hasPrefix(line, dockerFile) {
-		if end := endOfString(line, len(dockerFile)); end >= 0 {
-			p.buffer = appendUnescaped(p.buffer[:0], line[len(dockerFile):end])
+	if start := wrappedLine(line); start > 0 {
+		if end := endOfString(line, start); end >= 0 {
+			p.buffer = appendUnescaped(p.buffer[:0], line[start:end])
 			return bytes.TrimRight(p.buffer, "\r\n")
 		}
 	}
 	return afterSyslog(afterContainerName(line))
+}
+
+// wrappedLine returns where the line starts that Docker or CloudWatch has put in a
+// JSON string, or 0.
+func wrappedLine(line []byte) int {
+	const dockerFile, message = `{"log":"`, `,"message":"`
+	if hasPrefix(line, dockerFile) {
+		return len(dockerFile)
+	}
+	if hasPrefix(line, `{"id":"`) || hasPrefix(line, `{"timestamp":`) {
+		before, _, found := bytes.Cut(line[:min(len(line), 128)], []byte(message))
+		if start := len(before) + len(message); found && bytes.Count(before, []byte(",")) <= 1 && endOfString(line, start) == len(line)-len(`"}`) {
+			return start
+		}
+	}
+	return 0
 }
 
 // afterContainerName passes "web-1  | " (Compose) or "[pod/web/app] " (kubectl).

@@ -10,7 +10,7 @@ import (
 )
 
 // vendors also name the columns of CSV and Parquet exports.
-var vendors = []vendor{w3cExport, caddy, traefik, cloudflare, akamai, fastly, googleCloud, azure, envoyJSON}
+var vendors = []vendor{w3cExport, athena, caddy, traefik, cloudflare, akamai, fastly, googleCloud, azure, envoyJSON}
 
 // recognise maps the columns whose names it knows, checking the ambiguous ones
 // against their values.
@@ -54,7 +54,7 @@ func (h *header) findUsual(r role) int {
 var valueTests = map[role]func(string) bool{
 	roleStatus: func(s string) bool {
 		status, ok := parseStatus([]byte(s))
-		return ok && status >= 100
+		return ok && status >= 100 || s == "000"
 	},
 	roleCache: func(s string) bool {
 		_, flag := parseFlag([]byte(s))
@@ -99,20 +99,23 @@ func (h *header) settleOperation(m mapping) mapping {
 	if m.has(roleMethod, roleRequest) {
 		return m
 	}
-	best := -1
+	best, unread := -1, -1
 	for column, name := range h.plain {
-		if m.uses(column) || h.share(column, isOperation) < 0.9 {
-			continue
-		}
-		if slices.Contains(operationNames, name) {
+		switch share := h.share(column, isOperation); {
+		case m.uses(column):
+		case share > 0.5 && slices.Contains(operationNames, name), share > 0.9 && slices.Contains(vagueOperationNames, name):
 			return append(m, binding{roleMethod, column})
-		}
-		if best < 0 && h.share(column, isRead) > 0 {
+		case share > 0.9 && best < 0 && h.share(column, isRead) > 0:
 			best = column
+		case slices.Contains(operationNames, name) && h.distinct(column) > 1 && !h.mostly(column, isSCSICommand):
+			unread = column
 		}
 	}
 	if best >= 0 {
-		m = append(m, binding{roleMethod, best})
+		return append(m, binding{roleMethod, best})
+	}
+	if unread >= 0 && !m.has(roleStatus) {
+		h.note(roleMethod, "the values of %q are no known operations, so every row counts as a read; write them as GET and PUT, or R and W", h.names[unread])
 	}
 	return m
 }

@@ -122,8 +122,13 @@ func parseSeconds(b []byte) (int64, bool) {
 	return int64(math.Round(seconds * 1e6)), true
 }
 
-// parseWhole reads a whole number that a data frame may have written as 12.0.
-func parseWhole(b []byte) (int64, bool) { return parseDigits(bytes.TrimSuffix(b, []byte(".0"))) }
+// parseWhole is parseSize for a number that must be there.
+func parseWhole(b []byte) (int64, bool) {
+	if len(b) == 0 || b[0] == '-' {
+		return 0, false
+	}
+	return parseSize(b)
+}
 
 func parseFlag(b []byte) (value, known bool) {
 	switch string(b) {
@@ -140,7 +145,11 @@ func parseStatus(b []byte) (int16, bool) {
 	if len(b) > 3 && (b[3] == ' ' || b[3] == '.' || b[3] == ',') { // "200 OK", "200.0"
 		b = b[:3]
 	}
-	n, ok := parseWhole(b)
+	n, ok := parseDigits(b)
+	if !ok { // as a spreadsheet writes it
+		x, decimal := parseDecimal(b)
+		n, ok = int64(min(x, 1000)), decimal && x == math.Trunc(x)
+	}
 	if ok && n == 0 || string(b) == "-1" || string(b) == "-1.0" {
 		return traces.NoResponse, true
 	}

@@ -37,6 +37,16 @@ var w3cFields = fieldNames{
 // w3cExport is the same fields as JSON keys or columns, as CloudFront offers.
 var w3cExport = vendor{signature: [][]string{{"cs-uri-stem"}}, fields: w3cFields}
 
+// athena is CloudFront's fields under the names of Amazon's table for Athena.
+var athena = vendor{
+	signature: [][]string{{"uri", "result_type", "request_ip"}, {"uri", "response_result_type"}},
+	fields: fieldNames{
+		roleDate: {"date"}, roleTime: {"time"}, roleHost: {"host"}, roleObject: {"uri"}, roleQuery: {"query_string"}, roleMethod: {"method"},
+		roleClient: {"request_ip"}, roleSite: {"location"}, roleStatus: {"status"}, roleBytes: {"bytes"}, roleContentLength: {"sc_content_len"},
+		roleCache: {"response_result_type", "result_type"}, roleRangeStart: {"sc_range_start"}, roleRangeEnd: {"sc_range_end"},
+	},
+}
+
 // mostW3CLayouts bounds the #Fields lines that are remembered.
 const mostW3CLayouts = 8
 
