@@ -19,32 +19,17 @@ func (r *Result) WithLifetimes(ctx context.Context) (*traces.Trace, error) {
 	}
 	first, last := s.Span()
 	endless := last - first + 86400*second
-	// Most requests are for a class that was found for the object's last one.
-	type found struct {
-		class        *class
-		site, status int32
-	}
-	classes := make([]found, s.Objects())
+	classOf := byRequest(s, r.model.root.find)
 	builder := traces.NewBuilder(s.Columns() | traces.Lifetime)
 	defer builder.Discard()
 	lifetimes := make([]int64, traces.BatchLen)
 	for _, b := range s.Batches() {
-		for row, object := range b.Object {
-			var site int32
-			if b.Site != nil {
-				site = b.Site[row]
-			}
-			known, status := &classes[object], otherStatus(&b, row)
-			if known.class == nil || known.site != site || known.status != int32(status) {
-				size, _, _ := extent(&b, row)
-				t := s.keys.traitsOf(site, &entry{object: object, size: size, status: status})
-				*known = found{r.model.root.find(&t), site, int32(status)}
-			}
+		for row := range b.Object {
 			var logged int64
 			if b.Lifetime != nil {
 				logged = b.Lifetime[row]
 			}
-			switch kind, lifetime := s.kinds[b.Cache[row]], known.class.of(logged); {
+			switch kind, lifetime := s.kinds[b.Cache[row]], classOf(&b, row).of(logged); {
 			case kind == verdict.Pass || kind == verdict.Unknown:
 				lifetimes[row] = traces.Uncacheable
 			case lifetime == cache.Never:
@@ -58,11 +43,5 @@ func (r *Result) WithLifetimes(ctx context.Context) (*traces.Trace, error) {
 			return nil, err
 		}
 	}
-	namer := func(column traces.Columns) traces.Namer {
-		names := s.Names(column)
-		return func(dst []byte, id int32) []byte { return append(dst, names.At(id)...) }
-	}
-	return builder.Finish(ctx, traces.Tables{
-		Object: namer(traces.Object), Client: namer(traces.Client), Site: namer(traces.Site), Method: namer(traces.Method), Cache: namer(traces.Cache),
-	})
+	return builder.Finish(ctx, s.Tables())
 }

@@ -63,7 +63,9 @@ func (c *calibrator) likeliestStorage(m *model) storage {
 	switch {
 	case !c.Columns().Has(traces.Size | traces.Time):
 		return lazyLRU
-	case m.clock == throughSecond && !c.speaks(func(word string) bool { return strings.HasPrefix(word, "TCP_") }):
+	case c.speaks(func(word string) bool { return strings.HasPrefix(word, "TCP_") }):
+		return squid
+	case m.clock == throughSecond:
 		return promptNginx
 	case m.clock == exactClock && !m.revalidate && c.speaks(func(word string) bool { return word == "miss" }) && c.byKind[verdict.Expired] == 0:
 		return varnish
@@ -182,8 +184,20 @@ func (c *calibrator) tryInactivity() {
 	if edge.best < significant {
 		return
 	}
-	m := c.best.changed(func(m *model) { m.inactive = roundest(edge.freshAge-edge.freshAge/100, edge.expiredAge) })
-	c.adopt(m, c.findCapacity(m, c.site, c.trial.capacity))
+	inactive, usual := roundest(edge.freshAge, edge.expiredAge), false
+	for _, minutes := range []int64{1, 2, 5, 10, 15, 20, 30, 60, 120, 180, 240, 360, 720, 1440, 2880, 4320, 10080} {
+		if setting := minutes * 60 * second; edge.freshAge-2*second <= setting && setting <= edge.expiredAge+2*second {
+			inactive, usual = setting, true
+		}
+	}
+	// A sample blurs a capacity but not an idle time, so it cannot choose between them.
+	if !usual && c.share < 1 {
+		return
+	}
+	m := c.best.changed(func(m *model) { m.inactive = inactive })
+	if t := c.findCapacity(m, c.site, c.trial.capacity); usual || t.errors() < c.trial.errors()/2 {
+		c.adopt(m, t)
+	}
 }
 
 // tryPolicies tries other orders of eviction. Under FIFO, eviction passes for a

@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/wlab/wlab/internal/verdict"
 	"github.com/wlab/wlab/replay/cache"
 	"github.com/wlab/wlab/traces"
 )
@@ -16,7 +15,6 @@ type class struct {
 	rule
 	conditions []condition // that lead here from the root
 	exceptions []exceptions
-	oldestHit  int64
 
 	members []*observation // the oldest first; only while fitting
 }
@@ -68,9 +66,6 @@ func fitLifetimes(all []observation, sites int, distance func(*observation) uint
 	}
 	l.chooseClock()
 	for _, c := range l.classes {
-		if at := slices.IndexFunc(c.members, func(o *observation) bool { return o.kind == verdict.Hit }); at >= 0 {
-			c.oldestHit = c.members[at].age
-		}
 		c.members = nil
 	}
 	return l
@@ -122,6 +117,9 @@ func (g *grower) split(c *class) bool {
 	var best exceptions
 	var bestGain float64
 	for t := range traitCount {
+		if t == oneObject && bestGain > 0 { // Single objects can fit anything, so they come last.
+			break
+		}
 		candidates := g.survey(c, t)
 		if len(candidates) < 2 {
 			continue
@@ -137,7 +135,8 @@ func (g *grower) split(c *class) bool {
 				found.classes[v.value] = &class{rule: rule, conditions: append(slices.Clip(c.conditions), condition{t, v.value})}
 			}
 		}
-		if total > bestGain {
+		// A few broad classes go before many narrow ones, which can still follow.
+		if total /= math.Sqrt(float64(max(len(found.classes), 1))); total > bestGain {
 			best, bestGain = found, total
 		}
 	}

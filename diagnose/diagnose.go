@@ -1,6 +1,7 @@
 package diagnose
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -35,6 +36,8 @@ type Options struct {
 	Exact bool
 	// Jobs is the number of cores to use; 0 means all.
 	Jobs int
+
+	resultRequests int64 // lets a test sample a small log
 }
 
 var (
@@ -81,7 +84,7 @@ func (o Options) changes() bool {
 // times for the results.
 const (
 	searchRequests = 100_000
-	resultRequests = 1_000_000
+	resultRequests = 2_500_000
 )
 
 // diagnosis is the state of one call of Run.
@@ -145,7 +148,7 @@ func ChunkSize(t *traces.Trace) int64 {
 }
 
 func (d *diagnosis) calibrate(ctx context.Context) {
-	searchShare, resultShare := d.shareFor(searchRequests), d.shareFor(resultRequests)
+	searchShare, resultShare := d.shareFor(searchRequests), d.shareFor(cmp.Or(d.options.resultRequests, resultRequests))
 	if d.options.Exact {
 		resultShare = 1
 	}
@@ -203,10 +206,10 @@ func (d *diagnosis) result() *Result {
 	all := sumOf(d.runs, 0, periods)
 	r := &Result{
 		Estimated: d.whole.share < 1, Requests: d.total.requests, Advice: []Advice{},
-		Logged: d.ratios(all.logged, all.logged), source: d.source, model: d.model,
+		Logged: d.ratios(losses{}, 1), source: d.source, model: d.model,
 		Calibrated: Calibrated{
-			Ratios: d.ratios(all.simulated, all.logged), Agreement: sumOf(d.checked, trainingPeriods, periods).agreement(),
-			Policy: d.policyName(), Warm: d.warm(), IgnoredParameters: d.whole.ignoring,
+			Ratios: d.ratios(all.simulated.minus(all.logged), d.whole.share), Agreement: sumOf(d.checked, trainingPeriods, periods).agreement(),
+			Policy: d.policyName(), Chunk: d.whole.chunk, Warm: d.warm(), IgnoredParameters: d.whole.ignoring,
 		},
 	}
 	var capacity int64
@@ -230,20 +233,18 @@ func (d *diagnosis) result() *Result {
 	return r
 }
 
-// ratios turns losses into ratios. Those of a sample are scaled by as much as its
-// logged losses fall short of the whole log's.
-func (d *diagnosis) ratios(l, logged losses) Ratios {
-	scale := func(n, sampled, total int64) float64 {
-		if sampled == total || sampled == 0 {
-			return float64(n)
-		}
-		return float64(n) / float64(sampled) * float64(total)
+// ratios returns those of the logged cache after a change in its losses, which was
+// measured on that share of the objects.
+func (d *diagnosis) ratios(change losses, share float64) Ratios {
+	logged := sumOf(d.runs, 0, periods).logged
+	origin := float64(d.total.missedBytes) + float64(logged.originBytes-logged.missedBytes)/d.whole.share + float64(change.originBytes)/share
+	ratio := func(lost, more, all int64) float64 {
+		return min(max((float64(all-lost)-float64(more)/share)/float64(max(all, 1)), 0), 1)
 	}
-	ratio := func(lost float64, all int64) float64 { return min(max(1-lost/float64(max(all, 1)), 0), 1) }
 	return Ratios{
-		HitRatio:     ratio(scale(l.misses, logged.misses, d.total.misses), d.total.requests),
-		ByteHitRatio: ratio(scale(l.missedBytes, logged.missedBytes, d.total.missedBytes), d.total.bytes),
-		OriginBytes:  int64(min(max(scale(l.originBytes, logged.missedBytes, d.total.missedBytes), 0), math.MaxInt64/2)),
+		HitRatio:     ratio(d.total.misses, change.misses, d.total.requests),
+		ByteHitRatio: ratio(d.total.missedBytes, change.missedBytes, d.total.bytes),
+		OriginBytes:  int64(min(max(origin, 0), math.MaxInt64/2)),
 	}
 }
 

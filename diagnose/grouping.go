@@ -46,28 +46,27 @@ func newGrouping(d *diagnosis) *grouping {
 
 // of returns the group of each entry of a site.
 func (g *grouping) of(s *simulation) []*group {
-	type kind struct {
-		class  *class
-		folder int32
-		status int16
-	}
-	groups, known := make([]*group, len(s.site.entries)), map[kind]*group{}
+	groups := make([]*group, len(s.site.entries))
 	for id := range groups {
-		e := &s.site.entries[id]
-		k := kind{s.classes[id], g.keys.objects[e.object].folder, e.status}
-		if groups[id] = known[k]; groups[id] == nil {
-			groups[id] = g.group(k.class, g.keys.traitsOf(s.site.id, e))
-			known[k] = groups[id]
-		}
+		groups[id] = g.group(s.classes[id], g.keys.traitsOf(s.site.id, &s.site.entries[id]))
 	}
 	return groups
 }
 
 func (g *grouping) group(c *class, t traits) *group {
-	key, values := groupKey{class: c}, map[trait]int32{}
+	exact := groupKey{class: c}
 	for i, shown := range shownTraits {
-		if key.values[i] = -1; g.large[condition{shown, t[shown]}] {
-			key.values[i], values[shown] = t[shown], t[shown]
+		exact.values[i] = t[shown]
+	}
+	if known := g.groups[exact]; known != nil {
+		return known
+	}
+	key, values := exact, map[trait]int32{}
+	for i, shown := range shownTraits {
+		if g.large[condition{shown, t[shown]}] {
+			values[shown] = t[shown]
+		} else {
+			key.values[i] = -1
 		}
 	}
 	if g.groups[key] == nil {
@@ -77,8 +76,11 @@ func (g *grouping) group(c *class, t traits) *group {
 		g.groups[key] = &group{name: g.name(values), class: c, lifetimes: map[int64]int64{}}
 		g.all = append(g.all, g.groups[key])
 	}
+	g.groups[exact] = g.groups[key]
 	return g.groups[key]
 }
+
+const withoutExtension = " without extension"
 
 // name writes the values of some traits as a pattern, such as "/news/*.html at lhr".
 func (g *grouping) name(values map[trait]int32) string {
@@ -99,7 +101,7 @@ func (g *grouping) name(values map[trait]int32) string {
 	if object, ok := values[oneObject]; ok {
 		name = g.keys.names.At(object)
 	} else if value, ok := values[extension]; ok && value == 0 {
-		name += " without extension"
+		name += withoutExtension
 	}
 	if value, ok := values[hasQuery]; ok {
 		name += []string{" without query", " with query"}[value]

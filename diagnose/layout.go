@@ -32,24 +32,30 @@ func (s *source) findChunks(share float64) (best layout) {
 	return best
 }
 
-// contradictions counts the verdicts in training that a cache which keeps
-// everything would not have given, for each way to judge a request of several chunks.
+// contradictions counts the hits on what was never requested, and the misses on
+// what was requested too recently to have been evicted. It counts them for each way
+// to judge a request of several chunks.
 func (h *history) contradictions() (byFirst, byAll int64) {
 	for _, s := range h.sites {
-		var seen int32
-		var first, all bool
+		recently := max(len(s.events)/100, 100)
+		lastUse := make([]int, len(s.entries)) // one more than the event's index
+		var anyNew, allRecent bool
 		for i := range s.events {
 			e := &s.events[i]
 			if e.period >= trainingPeriods {
 				break
 			}
-			known := e.entry < seen
-			if seen = max(seen, e.entry+1); e.place&opens != 0 {
-				first, all = known, true
+			if e.passes() {
+				continue
 			}
-			if all = all && known; e.place&closes != 0 && !e.passes() {
-				byFirst += count(first != e.kind.IsHit())
-				byAll += count(all != e.kind.IsHit())
+			isNew := lastUse[e.entry] == 0
+			recent := !isNew && i-lastUse[e.entry] < recently
+			if lastUse[e.entry] = i + 1; e.place&opens != 0 {
+				byFirst += count(e.kind.IsHit() && isNew || !e.kind.IsHit() && recent)
+				anyNew, allRecent = false, true
+			}
+			if anyNew, allRecent = anyNew || isNew, allRecent && recent; e.place&closes != 0 {
+				byAll += count(e.kind.IsHit() && anyNew || !e.kind.IsHit() && allRecent)
 			}
 		}
 	}

@@ -108,6 +108,7 @@ func roundest(low, high int64) int64 {
 type ruleFitter struct {
 	all, unlogged cut
 	logged        float64 // the gain of the lifetimes that were logged
+	rounding      float64 // what they lose within a second or so of their end
 	weight        float64
 	count         int
 }
@@ -118,6 +119,9 @@ func (f *ruleFitter) add(age int64, o *observation, expiredAsLogged bool) {
 		f.unlogged.add(age, o)
 	} else if expiredAsLogged {
 		f.logged += float64(o.gain)
+	}
+	if o.lifetime > 0 && max(o.age-o.lifetime, o.lifetime-o.age) < second*5/4 && expiredAsLogged == (o.gain < 0) {
+		f.rounding += math.Abs(float64(o.gain))
 	}
 	f.weight += float64(o.weight)
 	f.count++
@@ -130,7 +134,7 @@ func (f *ruleFitter) rule() (r rule, gain float64) {
 	weight := f.meanWeight()
 	fallback, gain := f.unlogged.lifetime(weight)
 	gain += f.logged
-	if lifetime, fitted := f.all.lifetime(weight); fitted > gain+significant*weight+math.Abs(gain)/20 {
+	if lifetime, fitted := f.all.lifetime(weight); fitted > gain+f.rounding+significant*weight+math.Abs(gain)/20 {
 		return rule{lifetime: lifetime}, fitted
 	}
 	return rule{logged: true, lifetime: fallback}, gain

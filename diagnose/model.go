@@ -3,6 +3,7 @@ package diagnose
 import (
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/wlab/wlab/replay/cache"
@@ -20,6 +21,7 @@ var (
 	eagerLRU = storage{name: "lru", shared: ":expire=eager"}
 	varnish  = storage{name: "varnish", shared: ":expire=eager:overhead=350"}
 	nginx    = storage{name: "nginx", shared: ":expire=lazy:overhead=600:block=4KiB"}
+	squid    = storage{name: "lru", shared: ":expire=lazy:overhead=400:block=4KiB"}
 	// promptNginx has a cache manager that is never late enough to matter.
 	promptNginx = storage{name: "nginx", params: ":manager=0s", shared: nginx.shared}
 )
@@ -67,11 +69,16 @@ func (m *model) spec() string {
 	for param := range strings.SplitSeq(m.storage.shared, ":") {
 		add(param != "" && !isServer && !strings.Contains(spec, ":keep="), ":%s", param)
 	}
-	add(m.inactive > 0 || server == nginx.name, ":inactive=%gs", float64(m.inactive)/second)
-	add(m.stale > 0 || server == varnish.name, ":stale=%gs", float64(m.stale)/second)
+	add(m.inactive > 0 || server == nginx.name, ":inactive=%s", policyDuration(m.inactive))
+	add(m.stale > 0 || server == varnish.name, ":stale=%s", policyDuration(m.stale))
 	add(m.minUses > 1, ":min-uses=%d", m.minUses)
 	add(m.revalidate, ":revalidate=true")
 	return spec
+}
+
+func policyDuration(microseconds int64) string {
+	const longest = 1e9
+	return strconv.FormatFloat(min(float64(microseconds)/second, longest), 'f', -1, 64) + "s"
 }
 
 func (m *model) evicts() bool { return slices.Max(m.capacities) > 0 }

@@ -57,6 +57,9 @@ func (d *diagnosis) requestedChange() (*proposal, error) {
 	}
 	if o.Policy != "" {
 		policy, _ := cache.Parse(o.Policy + ":ttl=logged")
+		if policy.Sized() && !d.Columns().Has(traces.Size) {
+			return nil, option.Errorf("%s %s needs a log with sizes", policyOption, o.Policy)
+		}
 		p.policy = strings.Replace(policy.String(), ":ttl=logged", "", 1)
 		parts = append(parts, "the policy "+p.policy)
 	}
@@ -105,19 +108,13 @@ func (d *diagnosis) predict(ctx context.Context, s *simulator, base []*run, prop
 		}
 	}
 	_ = jobs.Wait() // The caller looks at ctx.
-	logged := sumOf(base, 0, periods).logged
 	predictions := make([]Prediction, len(proposals))
 	for i, p := range proposals {
-		predicted := logged
+		var change losses
 		for id := range s.sites {
-			predicted.add(d.effect(base[id], runs[i][id]))
+			change.add(d.effect(base[id], runs[i][id]))
 		}
-		ratios := d.ratios(predicted, logged)
-		if s != d.whole { // Origin bytes are known better than this sample knows them.
-			all := sumOf(d.runs, 0, periods).logged
-			ratios.OriginBytes = int64(float64(d.ratios(all, all).OriginBytes) * share(max(predicted.originBytes, 0), logged.originBytes))
-		}
-		predictions[i] = Prediction{Ratios: ratios, Change: p.name, Caveat: d.caveat(p, models[i], runs[i])}
+		predictions[i] = Prediction{Ratios: d.ratios(change, s.share), Change: p.name, Caveat: d.caveat(p, models[i], runs[i])}
 	}
 	return predictions
 }
@@ -130,23 +127,20 @@ func (d *diagnosis) effect(base, changed *run) losses {
 	if d.warm() {
 		from = min(max(periods/4, base.filledAt+1, changed.filledAt+1), trainingPeriods)
 	}
-	before, after := base.sum(from, periods), changed.sum(from, periods)
-	extend := func(before, after, all, measured int64) int64 {
-		return int64(float64(after-before) * (float64(max(all, 1)) / float64(max(measured, 1))))
+	measured := base.sum(from, periods)
+	change := changed.sum(from, periods).simulated.minus(measured.simulated)
+	extend := func(n int64) int64 {
+		return int64(float64(n) * share(base.sum(0, periods).requests, measured.requests))
 	}
-	all := base.sum(0, periods)
-	return losses{
-		extend(before.simulated.misses, after.simulated.misses, all.requests, before.requests),
-		extend(before.simulated.missedBytes, after.simulated.missedBytes, all.requests, before.requests),
-		extend(before.simulated.originBytes, after.simulated.originBytes, all.requests, before.requests),
-	}
+	return losses{extend(change.misses), extend(change.missedBytes), extend(change.originBytes)}
 }
 
 // caveat says why the log cannot support a prediction, if it cannot.
 func (d *diagnosis) caveat(p *proposal, m *model, runs []*run) string {
+	grows := false
 	for id, r := range runs {
 		before, after := d.model.capacities[id], m.capacities[id]
-		switch {
+		switch grows = grows || before > 0 && after > before+before/10; {
 		case after == before:
 		case r.filledAt < 0 && !d.warm():
 			return "the log is too short to fill a cache that large, so a longer one may show a different gain"
@@ -160,8 +154,10 @@ func (d *diagnosis) caveat(p *proposal, m *model, runs []*run) string {
 	for _, g := range d.groups.all {
 		lifetime, _ := g.lifetime()
 		switch {
-		case p.scale == 0 || p.group != nil && p.group != g || g.requests*100 < sumOf(d.runs, 0, periods).requests:
-		case p.scale < 1 && lifetime == cache.Never:
+		case p.group != nil && p.group != g || g.requests*50 < d.total.requests:
+		case grows && lifetime == cache.Never && g.misses[evicted]*200 > g.requests && g.oldestHit < (last-first)/4:
+			return "nothing in " + g.name + " stayed long enough to show whether it expires, so the gain is an upper bound"
+		case p.scale > 0 && p.scale < 1 && lifetime == cache.Never:
 			return "nothing in " + g.name + " was seen to expire, so its lifetime is unknown and the loss is a lower bound"
 		case p.scale > 1 && d.warm() && lifetime != cache.Never && float64(lifetime)*p.scale > float64(last-first)/2:
 			return "the log is too short for the longer lifetime of " + g.name + " to run out twice, so the gain is a lower bound"

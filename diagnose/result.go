@@ -21,6 +21,8 @@ type Calibrated struct {
 	Capacity *int64 `json:"capacity"`
 	// Policy is the cache as package replay names it, to be run on [Result.WithLifetimes].
 	Policy string `json:"policy"`
+	// Chunk is the size of the chunks in which it stores ranges; 0 for whole objects.
+	Chunk int64 `json:"chunk,omitempty"`
 	// Warm says that the cache held objects when the log began.
 	Warm bool `json:"warm"`
 	// IgnoredParameters are the query parameters that are already out of its key.
@@ -92,7 +94,7 @@ type Result struct {
 	// Reliable is false if the calibration failed its check. Predicted and Advice are
 	// then withheld, and Summary starts with the reason.
 	Reliable bool `json:"reliable"`
-	// Estimated says that all but the logged hit ratios come from a sample of the objects.
+	// Estimated says that the causes and the simulated figures come from a sample of the objects.
 	Estimated bool  `json:"estimated"`
 	Requests  int64 `json:"requests"`
 

@@ -28,6 +28,10 @@ func (l *losses) add(other losses) {
 	l.originBytes += other.originBytes
 }
 
+func (l losses) minus(other losses) losses {
+	return losses{l.misses - other.misses, l.missedBytes - other.missedBytes, l.originBytes - other.originBytes}
+}
+
 func (t *tally) add(other tally) {
 	t.requests += other.requests
 	t.logged.add(other.logged)

@@ -37,6 +37,15 @@ type source struct {
 // totals are exact counts of the viewers' GET requests.
 type totals struct{ requests, misses, bytes, missedBytes int64 }
 
+func (t *totals) add(kind verdict.Kind, sent int64) {
+	t.requests++
+	t.bytes += sent
+	if !kind.IsHit() {
+		t.misses++
+		t.missedBytes += sent
+	}
+}
+
 func newSource(t *traces.Trace) *source {
 	s := &source{Trace: t, keys: readKeys(t.Names(traces.Object))}
 	for id := range int32(t.Names(traces.Cache).Len()) {
@@ -125,12 +134,7 @@ func (s *source) count() {
 			}
 			size, offset, sent := extent(b, row)
 			s.byKind[kind]++
-			s.total.requests++
-			s.total.bytes += sent
-			if !kind.IsHit() {
-				s.total.misses++
-				s.total.missedBytes += sent
-			}
+			s.total.add(kind, sent)
 			switch {
 			case offset == traces.UnknownOffset:
 				s.partial, s.unlocated = s.partial+1, s.unlocated+1
@@ -145,6 +149,31 @@ func (s *source) count() {
 				}
 			}
 		}
+	}
+}
+
+// byRequest returns f of a request's traits. It remembers the answer for each
+// object, as most requests are like the object's last.
+func byRequest[T any](s *source, f func(*traits) *T) func(b *traces.Batch, row int) *T {
+	type answer struct {
+		value  *T
+		site   int32
+		status int16
+	}
+	answers := make([]answer, s.Objects())
+	return func(b *traces.Batch, row int) *T {
+		now := answer{status: otherStatus(b, row)}
+		if b.Site != nil {
+			now.site = b.Site[row]
+		}
+		last := &answers[b.Object[row]]
+		if last.value == nil || last.site != now.site || last.status != now.status {
+			size, _, _ := extent(b, row)
+			t := s.keys.traitsOf(now.site, &entry{object: b.Object[row], size: size, status: now.status})
+			now.value = f(&t)
+			*last = now
+		}
+		return last.value
 	}
 }
 

@@ -16,7 +16,8 @@ import (
 const (
 	fewestChecked    = 50   // verdicts on repeated requests, in the part that was not fitted
 	leastAgreement   = 0.90 // on all that part's verdicts
-	leastOnRepeats   = 0.85 // on those that are neither first requests nor passes
+	leastOnHits      = 0.87 // on those where the log or the simulation has a hit
+	negligibleErrors = 0.02 // as a share of all, which excuses that
 	widestHitGap     = 0.02 // between logged and calibrated ratios
 	widestByteGap    = 0.04
 	leastWithVerdict = 0.5
@@ -26,7 +27,7 @@ const (
 func (d *diagnosis) doubt(r *Result) string {
 	late := sumOf(d.checked, trainingPeriods, periods)
 	repeats := late.hits + late.misses + late.errors()
-	onRepeats := share(late.hits+late.misses, repeats)
+	onHits := share(late.hits, late.hits+late.errors())
 	switch c := r.Calibrated; {
 	case 1-share(d.byKind[verdict.Unknown], r.Requests) < leastWithVerdict:
 		return fmt.Sprintf("%s of the requests have no verdict", units.Percent(share(d.byKind[verdict.Unknown], r.Requests)))
@@ -36,8 +37,8 @@ func (d *diagnosis) doubt(r *Result) string {
 		return fmt.Sprintf("the last 30%% of the log has only %s for cacheable objects, too few to check a calibration", units.Plural(repeats, "repeated request"))
 	case c.Agreement < leastAgreement:
 		return fmt.Sprintf("the calibrated cache reproduces only %s of the verdicts in the last 30%% of the log", units.Percent(c.Agreement))
-	case onRepeats < leastOnRepeats:
-		return fmt.Sprintf("the calibrated cache reproduces only %s of the verdicts on repeated requests in the last 30%% of the log", units.Percent(onRepeats))
+	case onHits < leastOnHits && 1-c.Agreement > negligibleErrors:
+		return fmt.Sprintf("in the last 30%% of the log, the calibrated cache reproduces only %s of the verdicts where either has a hit", units.Percent(onHits))
 	case math.Abs(c.HitRatio-r.Logged.HitRatio) > widestHitGap:
 		return fmt.Sprintf("the calibrated cache hits %s of the requests where the logged one hit %s", units.Percent(c.HitRatio), units.Percent(r.Logged.HitRatio))
 	case math.Abs(c.ByteHitRatio-r.Logged.ByteHitRatio) > widestByteGap:
@@ -64,7 +65,7 @@ func (d *diagnosis) summarise(r *Result, doubt string) (sentences []string) {
 		say(true, "The cache hit %s.", d.shares(r.Logged))
 		say(true, "Its classes, and any split of the misses into expired and evicted, are only the best guess.")
 		say(d.unlocated*100 > r.Requests, "The log has partial answers without their ranges; log Range or Content-Range.")
-		say(r.Calibrated.Agreement < leastAgreement, "Common causes are several caches in one log without a site field, a key that holds more than the URL (Vary, cookies), "+
+		say(1-r.Calibrated.Agreement > negligibleErrors, "Common causes are several caches in one log without a site field, a key that holds more than the URL (Vary, cookies), "+
 			"purges, a restart, and a sampled log.")
 	}
 	if len(r.Advice) > 0 {
@@ -77,7 +78,7 @@ func (d *diagnosis) summarise(r *Result, doubt string) (sentences []string) {
 		say(r.Reliable && s.Agreement < leastAgreement && s.Requests*50 > r.Requests, "At %s only %s of the verdicts are reproduced.", s.Name, units.Percent(s.Agreement))
 	}
 	say(d.byKind[verdict.Unknown] > 0, "The %s without a verdict count as uncacheable misses.", units.Plural(d.byKind[verdict.Unknown], "request"))
-	say(r.Estimated, "All but the logged hit ratios are estimated from %s of the objects.", units.Percent(d.whole.share))
+	say(r.Estimated, "The causes and the simulated figures are estimated from %s of the objects.", units.Percent(d.whole.share))
 	return sentences
 }
 

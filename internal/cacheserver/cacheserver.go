@@ -39,19 +39,26 @@ type Server struct {
 	held         net.Conn // see keepManagerAwake
 }
 
+// FreeAddress returns a port of loopback on which nothing listens.
+func FreeAddress() (string, error) {
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		return "", err
+	}
+	return listener.Addr().String(), listener.Close()
+}
+
 // prepare chooses a port and a folder. The servers give up root, so the folder
 // must be open to all.
 func prepare() (*Server, error) {
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	address, err := FreeAddress()
 	if err != nil {
 		return nil, err
 	}
-	defer listener.Close()
 	dir, err := os.MkdirTemp("", "wlab-cache")
 	if err != nil {
 		return nil, err
 	}
-	address := listener.Addr().String()
 	return &Server{URL: "http://" + address, address: address, dir: dir}, os.Chmod(dir, 0o777)
 }
 

@@ -29,8 +29,8 @@ http {
 			proxy_cache cache;
 			%[4]s
 		}
-		location = /.hold { proxy_pass http://%[1]s/.slow; proxy_cache tick; }
-		location = /.slow { limit_rate 1; return 200 %[5]s; }
+		location = /.hold { proxy_pass http://%[1]s/.slow; proxy_cache tick; proxy_read_timeout 1h; }
+		location = /.slow { limit_rate 1; send_timeout 1h; return 200 %[5]s; }
 	}
 }
 `
