@@ -85,30 +85,37 @@ func TestTailEqualsPublishedFits(t *testing.T) {
 	}
 }
 
-func realLifeCycle(t *testing.T, name string, o ingest.Options) *model.LifeCycle {
+func realTrace(t *testing.T, name string, o ingest.Options) *traces.Trace {
 	all, _, err := ingest.Read(t.Context(), []string{corpus.Path(t, "logs/"+name)}, o)
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer all.Close()
+	t.Cleanup(func() { all.Close() })
 	trace, err := all.Cacheable(t.Context())
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer trace.Close()
-	return lifeCycleOf(t, trace)
+	t.Cleanup(func() { trace.Close() })
+	return trace
+}
+
+func TestADayOfLogosIsNotCalledAgeing(t *testing.T) {
+	m := fitted(t, realTrace(t, "nasa-19950801.tsv.zst", ingest.Options{}), Options{SkipTwin: true})
+	if m.LifeCycle != nil || !strings.Contains(m.NotFitted[partLifeCycle], "cannot tell") {
+		t.Errorf("%+v %s", m.LifeCycle, m.NotFitted[partLifeCycle])
+	}
 }
 
 func TestFilmsAreBornAndFade(t *testing.T) {
-	cycle := realLifeCycle(t, "movietweetings-2013.dat.zst", ingest.Options{Delimiter: "::", Columns: "client=1,object=2,time=4"})
+	cycle := lifeCycleOf(t, realTrace(t, "movietweetings-2013.dat.zst", ingest.Options{Delimiter: "::", Columns: "client=1,object=2,time=4"}))
 	if steady := classOf(t, cycle, model.KindSteady); steady.RequestShare > 0.6 || cycle.Sample.BornInLog < 100 || !strings.HasPrefix(cycle.Summary, "Content is born and fades") {
 		t.Errorf("%d births. %s", cycle.Sample.BornInLog, cycle.Summary)
 	}
 }
 
 func TestABlogIsSteadyAcrossItsMissingDays(t *testing.T) {
-	cycle := realLifeCycle(t, "blog-2016.log.zst", ingest.Options{})
-	if steady := classOf(t, cycle, model.KindSteady); steady.Share < 0.8 || cycle.Sample.GapDays < 4 || cycle.Sample.GapDays > 6 {
+	cycle := lifeCycleOf(t, realTrace(t, "blog-2016.log.zst", ingest.Options{}))
+	if steady := classOf(t, cycle, model.KindSteady); steady.Share < 0.8 || cycle.Sample.GapDays < 4 || cycle.Sample.GapDays > 6 || cycle.Births.Process != "bursty" {
 		t.Errorf("%.1f days of gaps. %s", cycle.Sample.GapDays, cycle.Summary)
 	}
 }
@@ -192,8 +199,9 @@ func TestOddTimesGiveASoundModel(t *testing.T) {
 			}
 			m := fitted(t, build(t, traces.Time, batch), Options{SkipTwin: true})
 			encoded(t, m)
-			if m.LifeCycle != nil {
-				t.Log(m.LifeCycle.Summary, m.LifeCycle.Sample)
+			// Only in one of these do an object's times depend on the object.
+			if l := m.LifeCycle; l != nil && name != "an instant each" && l.Headline() != "no ageing seen" {
+				t.Error(l.Summary)
 			}
 			if name == "one from 1970" && m.LifeCycle.Sample.Days > 3 {
 				t.Errorf("one wrong clock stretched the log to %v days", m.LifeCycle.Sample.Days)

@@ -26,7 +26,7 @@ const (
 
 // fitLifeCycle returns the life cycle, or why there is none.
 func fitLifeCycle(ctx context.Context, t *traces.Trace, h histogram.Histogram, line *timeline, o Options) (*model.LifeCycle, string, error) {
-	clock, span := line.clock(), line.span()
+	clock, span := line.dailyClock(), line.span()
 	log := life.Log{Covered: coveredDays(line, clock)}
 	for day := floorDivide(span.first, microsPerDay); span.days() < mostRhythmDays && day <= floorDivide(span.last, microsPerDay)+1; day++ {
 		log.Midnights = append(log.Midnights, clock.Days(day*microsPerDay))
@@ -51,8 +51,9 @@ func fitLifeCycle(ctx context.Context, t *traces.Trace, h histogram.Histogram, l
 			log.Objects = append(log.Objects, history.object(clock))
 		}
 	}
+	log.MergeClusters(leastLifeRequests)
 	if len(log.Objects) < leastLifeObjects {
-		return nil, fmt.Sprintf("too little data: it needs %d objects with at least %d requests each, and the trace has %d",
+		return nil, fmt.Sprintf("too little data: it needs %d objects with at least %d separate requests each, and the trace has %d",
 			leastLifeObjects, log.MinRequests, len(log.Objects)), nil
 	}
 	log.Eligible = int(int64(eligible) * int64(len(log.Objects)) / int64(len(ids)))

@@ -82,6 +82,15 @@ func (l *timeline) clock() *model.Clock {
 	return l.rhythm.Clock(l.span().first)
 }
 
+// dailyClock is that on which objects age. It leaves out the weekly profile, which
+// a few weeks of births would bend, so each of its days is one of the calendar.
+func (l *timeline) dailyClock() *model.Clock {
+	if l.span().days() < life.RhythmDays || l.rhythm == nil {
+		return l.clock()
+	}
+	return (&model.Rhythm{Hourly: l.rhythm.Hourly}).Clock(l.span().first)
+}
+
 // findGaps calls a silence a gap if it spans an hour of the clock, and the traffic on its
 // quieter side would have brought many requests in that time.
 func (l *timeline) findGaps() {

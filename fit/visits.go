@@ -32,9 +32,8 @@ func measureVisits(ctx context.Context, t *traces.Trace) (*model.Visits, error) 
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		for row := 0; row < batch.Len() && len(asked) < 5*wantedRequests; row++ {
-			client := batch.Client[row]
-			if client%stride != 0 || client == unknown {
+		for row, client := range batch.Client {
+			if client%stride != 0 || client == unknown || len(asked) == 5*wantedRequests {
 				continue
 			}
 			v := &current[client/stride]
@@ -86,7 +85,7 @@ func fitWindows(ctx context.Context, t *traces.Trace, span period, o Options) ([
 	}
 	windows := min(whole, mostWindows)
 	start := func(window int) int64 { return span.first + length*int64((float64(window)+0.5)*whole/windows) }
-	histograms, counts := make([]histogram.Histogram, int(windows)), make([]int64, t.Objects())
+	histograms, counts := make([]histogram.Histogram, int(windows)), make([]uint32, t.Objects())
 	for window := range histograms {
 		clear(counts)
 		for _, batch := range t.Batches() {

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"math/rand/v2"
@@ -20,6 +21,8 @@ type knownSite struct {
 	// steady objects are there throughout. The ageing ones are born from lead days before the log until its end.
 	steady, ageing int
 	lead           float64
+	// demand is the least number of requests that an object expects; 0 means 20.
+	demand float64
 	// life returns one object's way of drawing the age of a request.
 	life func(random *rand.Rand) func() float64
 	// traffic is the chance that a request for an object at a time is made; nil means 1.
@@ -51,21 +54,21 @@ func knownLives() []knownWorkload {
 	ramp := alike(func(random *rand.Rand) float64 { return 5 * math.Sqrt(random.Float64()) })
 
 	month := func(life func(*rand.Rand) func() float64) knownSite {
-		return knownSite{days: 30, lead: 30, ageing: 400, life: life}
+		return knownSite{days: 30, lead: 15, ageing: 180, life: life}
 	}
 	mixed, batched := month(lognormal), month(exponential)
-	mixed.steady, mixed.traffic, batched.batch = 150, falling, 8
+	mixed.steady, mixed.traffic, batched.batch = 60, falling, 6
 	noAgeing := []knownVerdict{{"no ageing claimed", claimsNoAgeing}}
 	named := []knownVerdict{{"shape accepted", acceptsShapes}, {"no bursts claimed", func(m *model.Model) bool { return !claimsBursts(m) }}}
 	unnamed := []knownVerdict{{"no named shape", rejectsShapes}}
 	halfLife := func(days float64) []knownEstimate { return []knownEstimate{{"half-life", days, mainHalfLife}} }
 	return []knownWorkload{
 		{"fixed catalogue, one day", knownSite{days: 1, steady: 300, traffic: daily}.fit, nil, noAgeing},
-		{"the same, two time zones", knownSite{days: 1, steady: 200, traffic: audiences}.fit, nil, noAgeing},
+		{"the same, two time zones", knownSite{days: 1, steady: 80, traffic: audiences}.fit, nil, noAgeing},
 		{"fixed, traffic falls threefold", knownSite{days: 30, steady: 300, traffic: falling}.fit, nil, noAgeing},
-		{"the same, for half the objects", knownSite{days: 30, steady: 200, traffic: sections}.fit, nil, noAgeing},
-		{"fixed, requests in clusters", knownSite{days: 30, steady: 200, burst: 3}.fit, nil, noAgeing},
-		{"exponential lives", month(exponential).fit, halfLife(2 * math.Ln2), named},
+		{"the same, for half the objects", knownSite{days: 30, steady: 120, traffic: sections}.fit, nil, noAgeing},
+		{"fixed, requests in clusters", knownSite{days: 30, steady: 120, demand: 10, burst: 5}.fit, nil, noAgeing},
+		{"exponential lives", month(exponential).fit, append(halfLife(2*math.Ln2), knownEstimate{"births a day", 4, birthsPerDay}), named},
 		{"Pareto lives", month(pareto).fit, halfLife(math.Pow(2, 1/1.5) - 1), named},
 		{"lognormal and steady, traffic falls", mixed.fit, halfLife(2), named},
 		{"births in batches", batched.fit, halfLife(2 * math.Ln2), []knownVerdict{{"bursts", claimsBursts}}},
@@ -103,7 +106,7 @@ func (s knownSite) draw(random *rand.Rand) *traces.Batch {
 			age := s.life(random)
 			moment = func() float64 { return birth + age() }
 		}
-		demand := min(20*math.Pow(1-random.Float64(), -1/1.3), 500)
+		demand := min(cmp.Or(s.demand, 20)*math.Pow(1-random.Float64(), -1/1.3), 500)
 		for range int(distuv.Poisson{Lambda: demand, Src: random}.Rand()) {
 			for day, more := moment(), true; more; day, more = day+0.02*random.ExpFloat64(), random.Float64()*s.burst > 1 {
 				if day >= 0 && day < s.days && (s.traffic == nil || random.Float64() < s.traffic(object, day)) {
@@ -147,4 +150,11 @@ func mainHalfLife(m *model.Model) (float64, *model.Interval, bool) {
 		}
 	}
 	return 0, nil, false
+}
+
+func birthsPerDay(m *model.Model) (float64, *model.Interval, bool) {
+	if m.LifeCycle == nil || m.LifeCycle.Births == nil {
+		return 0, nil, false
+	}
+	return m.LifeCycle.Births.PerDay, m.LifeCycle.Births.PerDayInterval, true
 }

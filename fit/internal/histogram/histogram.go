@@ -17,12 +17,12 @@ type Histogram struct {
 }
 
 // Of tallies counts, leaving out those below 1.
-func Of(counts []int64) Histogram {
+func Of[T uint32 | int64](counts []T) Histogram {
 	small := make([]int, min(len(counts), 1<<16))
 	var large []int64
 	for _, count := range counts {
-		if count >= int64(len(small)) {
-			large = append(large, count)
+		if count >= T(len(small)) {
+			large = append(large, int64(count))
 		} else if count > 0 {
 			small[count]++
 		}

@@ -33,7 +33,7 @@ func (r *result) class(k kind) model.LifeClass {
 		class.LogScale = r.spread(k, scaleAxis)
 	}
 	class.SeenHalfLifeDays = r.seenHalfLife(k)
-	if days, interval := r.halfLife(k); !interval.Wide() && days < farBeyond*r.log.days() {
+	if days, interval := r.halfLife(k); !interval.Wide() && days < farBeyond*r.log.days() && (k != empirical || r.seesCurveEnd()) {
 		class.HalfLifeDays, class.HalfLifeInterval = days, interval
 	}
 	// The intervals take the shape as true, which a rejected one is not, and a curve's is an estimate.
@@ -49,19 +49,21 @@ func (r *result) class(k kind) model.LifeClass {
 // halfLife takes the wider of two intervals, as does spread: where the grid cuts a
 // class short its moments can hardly move, but its normal's parameters still can.
 func (r *result) halfLife(k kind) (float64, *model.Interval) {
-	logMedian := func(logScale, shape float64) float64 {
-		return math.Log(model.Life{Kind: k.name(), LogScale: logScale, Shape: shape, Empirical: r.grids[k].curve}.Quantile(0.5))
+	lifeOf := func(logScale, shape float64) model.Life {
+		return model.Life{Kind: k.name(), LogScale: logScale, Shape: shape, Empirical: r.grids[k].curve}
 	}
-	byMoments := func(x []float64) float64 {
+	typical := func(x []float64) model.Life {
 		logScale, _ := r.moments(x, k, scaleAxis)
 		shape, _ := r.moments(x, k, shapeAxis)
-		return logMedian(logScale, shape)
+		return lifeOf(logScale, shape)
 	}
+	byMoments := func(x []float64) float64 { return math.Log(typical(x).Quantile(0.5)) }
 	byParameters := func(x []float64) float64 {
-		return logMedian(x[spreadIndex(k, scaleAxis)], x[spreadIndex(k, shapeAxis)])
+		return math.Log(lifeOf(x[spreadIndex(k, scaleAxis)], x[spreadIndex(k, shapeAxis)]).Quantile(0.5))
 	}
 	value, factor := math.Exp(byMoments(r.x)), math.Exp(max(r.margin(byMoments), r.margin(byParameters)))
-	return value, &model.Interval{Low: value / factor, High: value * factor}
+	tilt := tiltedHalfLife(typical(r.x), -r.unexplainedGrowth(), r.log.days())
+	return value, &model.Interval{Low: value / factor * min(tilt, 1), High: value * factor * max(tilt, 1)}
 }
 
 // moments returns the mean and variance of a parameter across a class. They are

@@ -84,11 +84,20 @@ func (r *result) fitEmpirical(ctx context.Context) (*result, error) {
 		at := spreadIndex(empirical, scaleAxis)
 		x[at], x[at+1] = mean, math.Log(sd/2+0.01)
 		fitted = p.result(ctx, p.maximise(ctx, x, roughTolerance))
-		if x, objects = slices.Clone(fitted.x), fitted.date(ctx); len(objects) < leastBorn {
+		if x, objects = slices.Clone(fitted.x), log.bornWithin(fitted.date(ctx)); len(objects) < leastBorn {
 			return nil, ctx.Err()
 		}
 	}
 	return fitted, nil
+}
+
+// bornWithin keeps the origins that lie in the log. An object born before it can pass
+// for any age, and a steady one would grow the curve a tail.
+func (l *Log) bornWithin(objects []dated) []dated {
+	for i := range objects {
+		objects[i].origins = slices.DeleteFunc(objects[i].origins, func(o origin) bool { return o.birth < eraEdges[startEra]*l.days() })
+	}
+	return slices.DeleteFunc(objects, func(o dated) bool { return len(o.origins) == 0 })
 }
 
 // roughOrigin dates an object by its requests alone: it was born one gap before the
@@ -158,6 +167,8 @@ func (l *Log) estimateCurve(objects []dated) (curve *model.EmpiricalLife, mean, 
 // request does not rule a life out. The model leaves that piece off.
 const strayShare = 0.001
 
+var aboveStrays = math.Log(5 * strayShare)
+
 func withoutStrays(curve *model.EmpiricalLife) *model.EmpiricalLife {
 	n := len(curve.Shares) - 1
 	shares := floats.ScaleTo(make([]float64, n), 1/curve.Shares[n-1], curve.Shares[:n])
@@ -184,4 +195,14 @@ func sumOverCurve(ages []float64, scale float64, knots, logDensities []float64) 
 		total += logDensities[piece]
 	}
 	return total
+}
+
+// seesCurveEnd reports whether the log watches a fair part of the empirical class until
+// well after its requests have stopped. If not, the curve ends only because the log does.
+func (r *result) seesCurveEnd() bool {
+	born := r.count(func(m member) bool { return m.kind == empirical && m.born })
+	ended := r.count(func(m member) bool {
+		return m.kind == empirical && m.born && m.birth+1.5*m.life.Quantile(0.9) < r.log.days()
+	})
+	return ended > born/5
 }

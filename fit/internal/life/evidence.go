@@ -152,6 +152,10 @@ func (x *examiner) tabulate(k kind, steps []birthStep, times []float64) (best fl
 }
 
 func possible(k kind, step *birthStep, seen float64) bool {
+	// The strays of an empirical life come evenly, and alone they would pass for a steady object.
+	if k == empirical {
+		return seen > aboveStrays
+	}
 	return seen > leastSeen && (k != steady || step.era > startEra)
 }
 

@@ -2,6 +2,7 @@ package life
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/wlab/wlab/fit/model"
@@ -16,8 +17,8 @@ func inWords(days float64) string { return units.Seconds(days * 86400) }
 // confounded returns why the log cannot tell ageing from changes in the site's traffic, or "".
 func (r *result) confounded() string {
 	const (
-		collapse   = 10  // the fall of the whole site that one cohort's ageing would explain as well
-		notable    = 0.1 // of the objects
+		collapse   = 10   // the fall of the whole site that one cohort's ageing would explain as well
+		notable    = 0.03 // of the objects
 		briefHours = 3
 	)
 	days, ageing := r.log.days(), r.ageingObjects()
@@ -58,7 +59,7 @@ func (r *result) summarise(cycle *model.LifeCycle) string {
 		summary = fmt.Sprintf("Content is born and fades: %s of %s age, and they draw %s of those requests.",
 			units.Percent(objects), judged, units.Percent(requests))
 	}
-	return summary + r.describeShapes() + describeLife(busiest, r.log.days()) + describeSite(cycle.Sample)
+	return summary + r.describeShapes() + describeLife(busiest, r.log.days()) + describeSite(cycle.Sample) + r.describeGrowth()
 }
 
 func (r *result) describeShapes() string {
@@ -93,4 +94,13 @@ func describeSite(sample *model.LifeSample) string {
 		return ""
 	}
 	return fmt.Sprintf(" The whole site's traffic varies by a factor of %.1f, which is not counted as ageing.", sample.SiteSwing)
+}
+
+func (r *result) describeGrowth() string {
+	growth := r.unexplainedGrowth()
+	if growth == 0 {
+		return ""
+	}
+	return fmt.Sprintf(" The demand for new objects changes by a factor of %.1f over the log. That may be a trend of the whole site, which would bend half-lives; their intervals allow for it.",
+		math.Exp(math.Abs(growth)*r.log.days()))
 }

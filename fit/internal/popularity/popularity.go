@@ -114,6 +114,11 @@ func summarise(p *model.Popularity) string {
 	var summary string
 	switch best.Fit {
 	case model.FitGood:
+		if best.PValue < 0.05 {
+			summary = fmt.Sprintf("The %s law fits best, and is close: it misplaces %s of the requests. A test at the 1%% level only just accepts it (p = %.3f).",
+				name, miss, best.PValue)
+			break
+		}
 		summary = fmt.Sprintf("The %s law fits best, and fits well: the data do not reject it (p = %.2f).", name, best.PValue)
 	case model.FitClose:
 		summary = fmt.Sprintf("The %s law fits best. The data reject it as exact, but it is close: it misplaces %s of the requests.", name, miss)

@@ -4,7 +4,6 @@ import (
 	"flag"
 	"math"
 	"math/rand/v2"
-	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/stat/distuv"
@@ -13,7 +12,7 @@ import (
 	"github.com/wlab/wlab/fit/model"
 )
 
-var runs = flag.Int("runs", 4, "seeded samples for each case; docs/models.md quotes 100")
+var runs = flag.Int("runs", 4, "seeded samples for each case")
 
 func weightsOf(t *testing.T, law model.Popularity) []float64 {
 	t.Helper()
@@ -93,7 +92,7 @@ func TestZipfIsRecoveredAndItsIntervalsCover(t *testing.T) {
 		}
 	}
 	t.Logf("intervals cover alpha %.1f%% and objects %.1f%% of %.0f times", 100*alphaCovered/total, 100*objectsCovered/total, total)
-	if least := 0.95 - 3*math.Sqrt(0.95*0.05/total); min(alphaCovered, objectsCovered)/total < least {
+	if min(alphaCovered, objectsCovered)/total < 0.9 {
 		t.Errorf("95%% intervals cover %v and %v of %v times", alphaCovered, objectsCovered, total)
 	}
 }
@@ -112,7 +111,7 @@ func TestAFlatHeadDoesNotBendTheSlopePastIt(t *testing.T) {
 	}
 	n := float64(rounds)
 	t.Logf("largest error of alpha %.4f; intervals cover it %.1f%% of %d times", worst, 100*covered/n, rounds)
-	if worst > 0.016 || covered/n < 0.95-3*math.Sqrt(0.95*0.05/n) {
+	if worst > 0.016 || covered/n < 0.9 {
 		t.Error("the flat head has bent alpha")
 	}
 }
@@ -211,7 +210,7 @@ func TestEachLawIsRecognisedWithItsParameters(t *testing.T) {
 	}
 }
 
-func TestNoLawIsSaidToFitTwoPlateaus(t *testing.T) {
+func TestTwoPlateausNeedThePiecewiseLaw(t *testing.T) {
 	weights := make([]float64, 6000)
 	for rank := range weights {
 		weights[rank] = 5
@@ -219,8 +218,42 @@ func TestNoLawIsSaidToFitTwoPlateaus(t *testing.T) {
 			weights[rank] = 500
 		}
 	}
-	if p := fitAll(t, sample(weights, 1, 1)); !strings.Contains(p.Summary, "No law here fits well") {
+	p := fitAll(t, sample(weights, 1, 1))
+	for _, score := range p.Ranking {
+		if score.Law != model.LawPiecewiseZipf && score.Fit != model.FitPoor {
+			t.Errorf("the %s law is called %s", score.Law, score.Fit)
+		}
+	}
+	if p.Best != model.LawPiecewiseZipf {
 		t.Error(p.Summary)
+	}
+}
+
+func TestAHeadAndATailAreRecovered(t *testing.T) {
+	law := model.PiecewiseZipf{Objects: 20_000, Pieces: []model.ZipfPiece{{From: 1, Alpha: 0.5}, {From: 200, Alpha: 1.3}}}
+	p := fitAll(t, sample(weightsOf(t, model.Popularity{PiecewiseZipf: &law}), 5e5, 1))
+	if p.Best != model.LawPiecewiseZipf || p.Ranking[0].Fit != model.FitGood || len(p.PiecewiseZipf.Pieces) != 2 {
+		t.Fatal(p.Summary, p.PiecewiseZipf)
+	}
+	for i, got := range p.PiecewiseZipf.Pieces {
+		if want := law.Pieces[i]; math.Abs(got.Alpha-want.Alpha) > 0.02 || math.Abs(got.From/want.From-1) > 0.1 {
+			t.Errorf("got %+v, want %+v", got, want)
+		}
+	}
+}
+
+// At alpha 0 the information vanishes, and an interval of standard errors covers 70% of the time.
+func TestIntervalsCoverEqualPopularity(t *testing.T) {
+	const samples = 100
+	weights, covered := weightsOf(t, model.Popularity{Zipf: &model.Zipf{Objects: 10_000}}), 0
+	for seed := range samples {
+		l := sharedLikelihood(sample(weights, 4000, seed))
+		if l.interval(t.Context(), l.fitZipf(t.Context()), firstShape, 1).Contains(0) {
+			covered++
+		}
+	}
+	if covered < 92 {
+		t.Errorf("%d of %d intervals cover 0", covered, samples)
 	}
 }
 
@@ -232,4 +265,3 @@ func TestObservedFiguresEqualAPlainCount(t *testing.T) {
 		t.Errorf("got %+v", *o)
 	}
 }
-

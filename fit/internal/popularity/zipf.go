@@ -77,13 +77,16 @@ func (l *likelihood) matchZipf() *model.Zipf {
 		surplus := func(logObjects float64) float64 { return once.reaching(law(math.Exp(logObjects)))[0] - seen }
 		return law(math.Round(math.Exp(search.Root(surplus, math.Log(seen), math.Log(largest), 1e-3))))
 	}
+	known := map[float64][]float64{} // the three searches share their first steps
 	solve := func(miss func(errors []float64) float64) float64 {
 		return search.Root(func(alpha float64) float64 {
-			law := lawFor(alpha)
-			if law.objects > 0.99*largest {
-				return 1 // too steep for any catalogue to yield the log's objects
+			if known[alpha] == nil {
+				known[alpha] = []float64{1} // too steep for any catalogue to yield the log's objects
+				if law := lawFor(alpha); law.objects < 0.99*largest {
+					known[alpha] = shareErrors(draw(law), h)
+				}
 			}
-			return miss(shareErrors(draw(law), h))
+			return miss(known[alpha])
 		}, 0, largestAlpha, 2e-3)
 	}
 	alpha := solve(func(errors []float64) float64 { return slices.Max(errors) + slices.Min(errors) })

@@ -40,16 +40,47 @@ func bootstrapped(t *testing.T, h histogram.Histogram, jobs int) *model.PowerLaw
 
 func TestPValueIsEvenUnderAPowerLaw(t *testing.T) {
 	const samples = 30
-	mean, covered := 0.0, 0
+	mean := 0.0
 	for seed := range uint64(samples) {
 		law := rand.NewZipf(rand.New(rand.NewPCG(seed, 1)), 2.5, 1, 1<<40)
 		tail := bootstrapped(t, draw(2000, func() int64 { return int64(law.Uint64()) + 1 }), 1)
-		if mean += *tail.PValue / samples; tail.AlphaInterval.Contains(2.5) {
-			covered++
+		mean += *tail.PValue / samples
+	}
+	if math.Abs(mean-0.5) > 0.16 {
+		t.Errorf("the mean p-value is %.2f", mean)
+	}
+}
+
+func TestIntervalsCover(t *testing.T) {
+	const samples = 500
+	for _, xmin := range []int64{0, 1, 6} {
+		covered := 0
+		for seed := range uint64(samples) {
+			law := rand.NewZipf(rand.New(rand.NewPCG(seed, 1)), 2.5, 1, 1<<40)
+			if Fit(t.Context(), draw(1000, func() int64 { return int64(law.Uint64()) + 1 }), xmin).AlphaInterval.Contains(2.5) {
+				covered++
+			}
+		}
+		if covered < samples*92/100 {
+			t.Errorf("xmin %d: %d of %d intervals cover alpha", xmin, covered, samples)
 		}
 	}
-	if math.Abs(mean-0.5) > 0.16 || covered < 25 {
-		t.Errorf("the mean p-value is %.2f, and %d of %d intervals cover alpha", mean, covered, samples)
+}
+
+func TestAFixedXMinNeedNotOccur(t *testing.T) {
+	counts := []int64{1, 2, 2, 7, 7, 8, 9, 12, 15, 20, 31, 44, 170}
+	tail := Fit(t.Context(), histogram.Of(counts), 5)
+	logLikelihood := func(alpha float64) (total float64) {
+		for _, count := range counts[3:] {
+			total -= alpha*math.Log(float64(count)) + math.Log(mathext.Zeta(alpha, 5))
+		}
+		return total
+	}
+	if tail.XMin != 5 || tail.Objects != 10 || logLikelihood(tail.Alpha) < max(logLikelihood(tail.Alpha-1e-3), logLikelihood(tail.Alpha+1e-3)) {
+		t.Errorf("got %+v", *tail)
+	}
+	if tail := Fit(t.Context(), histogram.Of(counts), 8); tail != nil {
+		t.Errorf("a tail of 8 objects gave %+v", *tail)
 	}
 }
 

@@ -29,14 +29,27 @@ func (p Problem) Profile(ctx context.Context, x []float64, parameter int, z floa
 			return excess
 		}
 		room := math.Abs(bound - x[parameter])
-		near, far := 0.0, min(max(step, 1e-9), room)
-		for excess(far) < 0 {
+		near, nearExcess, far := 0.0, -z, min(max(step, 1e-9), room)
+		farExcess := excess(far)
+		for ; farExcess < 0; farExcess = excess(far) {
 			if far == room {
 				return bound
 			}
-			near, far = far, min(2*far, room)
+			near, nearExcess, far = far, farExcess, min(2*far, room)
 		}
-		return x[parameter] + math.Copysign(Root(excess, near, far, far/100), bound-x[parameter])
+		// False position, kept off the ends so that a steep side cannot stall it.
+		for range 20 {
+			between := near + (far-near)*min(max(nearExcess/(nearExcess-farExcess), 0.1), 0.95)
+			switch miss := excess(between); {
+			case math.Abs(miss) < z/100:
+				return x[parameter] + math.Copysign(between, bound-x[parameter])
+			case miss < 0:
+				near, nearExcess = between, miss
+			default:
+				far, farExcess = between, min(miss, 10*z)
+			}
+		}
+		return x[parameter] + math.Copysign(far, bound-x[parameter])
 	}
 	return end(p.Low[parameter]), end(p.High[parameter])
 }
