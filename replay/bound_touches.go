@@ -55,7 +55,9 @@ func (r *touchReader) read(batch, from, to int, take func([]pfoo.Touch)) (bytes 
 
 func (r *touchReader) addExpiry(touch *pfoo.Touch, b *traces.Batch, row int) {
 	var logged int64
-	if b.Lifetime != nil {
+	if r.lifetimes != nil {
+		logged = r.lifetimes[b.Object[row]]
+	} else if b.Lifetime != nil {
 		logged = b.Lifetime[row]
 	}
 	expires, cacheable := r.design.rules.Expiry(b.Time[row], logged)

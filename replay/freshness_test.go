@@ -95,6 +95,9 @@ func TestFreshnessIsCounted(t *testing.T) {
 			if r.Hits != want.hits || r.OriginBytes != want.origin || r.WrittenBytes != want.written || share != want.requests/6 {
 				t.Errorf("%s: got %+v and %v, want %+v", r.Policy, r.Counts, r.Measures, want)
 			}
+			if warnsOf(r, "Use ttl=logged") != (policy == "lru") {
+				t.Errorf("%s warns %q", r.Policy, r.Warnings)
+			}
 			for _, m := range r.Measures {
 				if _, declared := catalog.FindMeasure(setup.Columns(), m.Name); !declared {
 					t.Errorf("%s does not declare %s", r.Policy, m.Name)

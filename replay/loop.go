@@ -16,8 +16,7 @@ type run struct {
 	engine engine
 	next   [][]int64 // by batch; nil unless the design is offline
 
-	warnings  []string
-	lifetimes []int64 // by object, in place of the trace's column
+	warnings []string
 
 	position int64 // requests served so far
 	window   int   // the first window not yet entered
@@ -114,12 +113,8 @@ func (r *run) servePiece(index int, b *traces.Batch, from, to int) error {
 	if r.next != nil {
 		r.rows.Next = r.next[index][from:to]
 	}
-	if r.design.rules.Logged() && (b.Lifetime != nil || r.lifetimes != nil) {
-		piece := traces.Batch{Object: r.rows.Object}
-		if b.Lifetime != nil {
-			piece.Lifetime = b.Lifetime[from:to]
-		}
-		r.rows.Lifetime = lifetimesOf(&piece, r.lifetimes, &r.buffer)
+	if r.design.rules.Logged() {
+		r.rows.Lifetime = r.lifetimesOf(b, from, to)
 	}
 	if err := r.engine.serve(&r.rows, &r.counts); err != nil || r.position < r.warmup {
 		return err
@@ -130,6 +125,20 @@ func (r *run) servePiece(index int, b *traces.Batch, from, to int) error {
 		}
 	}
 	return r.total.add(r.counts)
+}
+
+func (r *run) lifetimesOf(b *traces.Batch, from, to int) []int64 {
+	switch {
+	case r.lifetimes != nil:
+		r.buffer = r.buffer[:0]
+		for _, object := range b.Object[from:to] {
+			r.buffer = append(r.buffer, r.lifetimes[object])
+		}
+		return r.buffer
+	case b.Lifetime != nil:
+		return b.Lifetime[from:to]
+	}
+	return nil
 }
 
 func sum(sizes []int64) (total int64) {

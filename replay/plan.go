@@ -25,8 +25,9 @@ type plan struct {
 	warmup   int64 // requests
 	windows  []Window
 
-	writes  []write
-	observe func([]cache.Outcome) // is told the outcomes at a single cache; may be nil
+	writes    []write
+	lifetimes []int64               // by object, in place of the trace's column; may be nil
+	observe   func([]cache.Outcome) // is told the outcomes at a single cache; may be nil
 }
 
 func newPlan(t *traces.Trace, s Setup, own []cache.Policy) (*plan, error) {

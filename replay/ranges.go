@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/wlab/wlab/replay/internal/caveats"
 	"github.com/wlab/wlab/replay/internal/chunks"
 	"github.com/wlab/wlab/traces"
 )
@@ -20,26 +21,12 @@ type Ranges struct {
 }
 
 // SurveyRanges counts the partial answers in t.
-func SurveyRanges(t *traces.Trace) Ranges {
-	var r Ranges
-	if !t.Columns().Has(traces.Size | traces.Bytes) {
-		return r
-	}
-	unlogged := chunks.FindUnlogged(t)
-	if unlogged == nil && !t.Columns().Has(traces.Offset) {
-		return r
-	}
-	for b := range slices.Values(t.Batches()) {
-		r.Bytes += sum(b.Bytes)
-		for row, sent := range b.Bytes {
-			if chunks.IsLogged(&b, row) {
-				r.Logged, r.LoggedBytes = r.Logged+1, r.LoggedBytes+sent
-			} else if unlogged.Has(&b, row) {
-				r.Unlogged, r.UnloggedBytes = r.Unlogged+1, r.UnloggedBytes+sent
-			}
-		}
-	}
-	return r
+func SurveyRanges(t *traces.Trace) Ranges { return Ranges(chunks.Survey(t)) }
+
+// Warning says what unlogged ranges do to a replay of that many requests, and what
+// to log. It is empty if they are too few to matter.
+func (r Ranges) Warning(requests int64) string {
+	return caveats.UnloggedRanges(chunks.Ranges(r), requests)
 }
 
 // A RangeGuess is a way to place the partial answers whose range was not logged.

@@ -27,8 +27,9 @@ func TestRangesOfOneFilm(t *testing.T) {
 		"lru:chunk=100:admit=second-hit": {1, 0, 70 + 250},
 	} {
 		r := runOne(t, trace, replay.Setup{Policy: policy, Size: "1000"})
-		if r.Bytes != 320 || r.Hits != want.hits || r.HitBytes != want.hitBytes || r.OriginBytes != want.origin {
-			t.Errorf("%s: got %+v, want %+v", policy, r.Counts, want)
+		if r.Bytes != 320 || r.Hits != want.hits || r.HitBytes != want.hitBytes || r.OriginBytes != want.origin ||
+			warnsOf(r, "keeps whole objects") == strings.Contains(policy, "chunk") {
+			t.Errorf("%s: got %+v and %q, want %+v", policy, r.Counts, r.Warnings, want)
 		}
 	}
 }

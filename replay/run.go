@@ -1,6 +1,7 @@
 package replay
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -13,6 +14,7 @@ import (
 
 	"github.com/wlab/wlab/internal/memory"
 	"github.com/wlab/wlab/replay/cache"
+	"github.com/wlab/wlab/replay/internal/caveats"
 	"github.com/wlab/wlab/traces"
 )
 
@@ -62,8 +64,7 @@ func Run(ctx context.Context, t *traces.Trace, setups []Setup, o Options) ([]Res
 		return nil, fmt.Errorf("Options.Lifetimes has %d values for %d objects", len(o.Lifetimes), t.Objects())
 	}
 	g := &runner{Options: o, trace: t, results: make([]Result, len(setups)), histories: map[bool]history{}}
-	g.ranges = sync.OnceValue(func() Ranges { return SurveyRanges(t) })
-	g.unknownLifetimes = sync.OnceValue(g.findUnknownLifetimes)
+	g.caveats = caveats.Of(t, o.Lifetimes)
 	defer g.close()
 	var runs []*run
 	for i, s := range setups {
@@ -89,10 +90,9 @@ func Run(ctx context.Context, t *traces.Trace, setups []Setup, o Options) ([]Res
 // runner is the state that the passes of one Run share.
 type runner struct {
 	Options
-	trace            *traces.Trace
-	ranges           func() Ranges
-	unknownLifetimes func() float64
-	histories        map[bool]history // by whether writes invalidate as well as purges
+	trace     *traces.Trace
+	caveats   *caveats.Trace
+	histories map[bool]history // by whether writes invalidate as well as purges
 
 	mu          sync.Mutex
 	results     []Result
@@ -108,11 +108,11 @@ func (g *runner) newRun(ctx context.Context, index int, s Setup) (*run, error) {
 	if err != nil {
 		return nil, err
 	}
-	p.writes = h.writes
+	p.writes, p.lifetimes = h.writes, g.Lifetimes
 	if err := p.fit(h.requests); err != nil {
 		return nil, err
 	}
-	r := &run{plan: p, index: index, warnings: g.warnings(p), lifetimes: g.Lifetimes}
+	r := &run{plan: p, index: index, warnings: g.warnings(p)}
 	if r.lifetimes != nil && r.trace != g.trace {
 		return nil, errors.New("Options.Lifetimes cannot be used on a trace that holds its own writes; pass that as Options.Log")
 	}
@@ -120,6 +120,21 @@ func (g *runner) newRun(ctx context.Context, index int, s Setup) (*run, error) {
 		p.observe = func(outcomes []cache.Outcome) { g.Outcomes(index, r.position, outcomes) }
 	}
 	return r, nil
+}
+
+// warnings says where the run's model does not fit the trace.
+func (g *runner) warnings(p *plan) []string {
+	warnings := g.caveats.For(p.design.rules)
+	if g.caveats.Ranges().Logged > 0 && p.unit == Bytes && !p.design.ranges {
+		warnings = append(warnings, cmp.Or(p.design.routing, p.design.policy)+" counts each request for a range at the size of the whole object.")
+	}
+	if p.design.rules.Invalidates() && len(p.writes) == 0 {
+		warnings = append(warnings, "Nothing was invalidated: no write or purge in the log follows a request for its object.")
+	}
+	if len(warnings) == 0 {
+		return nil
+	}
+	return warnings
 }
 
 func (g *runner) history(ctx context.Context, policy cache.Policy) (history, error) {

@@ -18,6 +18,7 @@ import (
 	"github.com/wlab/wlab/internal/option"
 	"github.com/wlab/wlab/replay"
 	"github.com/wlab/wlab/replay/cache"
+	"github.com/wlab/wlab/replay/internal/caveats"
 	"github.com/wlab/wlab/traces"
 )
 
@@ -125,7 +126,9 @@ func Run(ctx context.Context, t *traces.Trace, o Options) (*Analysis, error) {
 		Best: first.best(), LargestObject: first.largest, Resized: first.resized,
 	}
 	che := s.che(lruLike(s.Policies[0]), first)
+	doubts := caveats.Of(t, nil)
 	for _, policy := range s.Policies {
+		s.warn(doubts.For(policy))
 		curve, answers, err := s.analyse(ctx, policy)
 		if err != nil {
 			return nil, err
@@ -136,12 +139,7 @@ func Run(ctx context.Context, t *traces.Trace, o Options) (*Analysis, error) {
 		a.Curves, a.Answers = append(a.Curves, curve), append(a.Answers, answers...)
 	}
 	a.Curves = append(a.Curves, che)
-	// Any replay has warned of unlogged ranges already.
-	if a.Warnings = s.warnings; a.Warnings == nil {
-		if warning := replay.SurveyRanges(t).Warning(t.Len()); warning != "" {
-			a.Warnings = []string{warning}
-		}
-	}
+	a.Warnings = s.warnings
 	return a, nil
 }
 

@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"slices"
 	"strconv"
 
 	"github.com/wlab/wlab/replay"
@@ -121,10 +120,8 @@ func (s *sample) replays(ctx context.Context, capacities ...int64) ([]Point, err
 			return nil, r.Err
 		}
 		points[i] = s.point(capacities[i], tally{r.Requests, r.Bytes}, tally{r.Hits, r.HitBytes})
-		for _, warning := range r.Warnings {
-			if !slices.Contains(s.warnings, warning) {
-				s.warnings = append(s.warnings, warning)
-			}
+		if s.rate == 1 {
+			s.warn(r.Warnings)
 		}
 	}
 	return points, nil

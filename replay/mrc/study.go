@@ -23,7 +23,7 @@ type study struct {
 
 	surveys  map[string]*survey        // by lruLike
 	samples  map[float64]*traces.Trace // by rate
-	warnings []string                  // of the replays
+	warnings []string
 
 	done, total int64 // requests, for Progress
 }
@@ -129,6 +129,14 @@ func choose(rate float64, whole, sampled Method) Method {
 		return sampled
 	}
 	return whole
+}
+
+func (s *study) warn(warnings []string) {
+	for _, warning := range warnings {
+		if !slices.Contains(s.warnings, warning) {
+			s.warnings = append(s.warnings, warning)
+		}
+	}
 }
 
 // advance reports work finished, and work that has come into view.

@@ -27,7 +27,7 @@ func Ranged(t *traces.Trace) bool {
 	}
 	for b := range slices.Values(t.Batches()) {
 		for row := range b.Offset {
-			if IsLogged(&b, row) {
+			if isLogged(&b, row) {
 				return true
 			}
 		}
@@ -35,9 +35,9 @@ func Ranged(t *traces.Trace) bool {
 	return false
 }
 
-// IsLogged reports whether a row is a partial answer that says where it began. A
+// isLogged reports whether a row is a partial answer that says where it began. A
 // 200 that was cut short is none, for it asked for everything.
-func IsLogged(b *traces.Batch, row int) bool {
+func isLogged(b *traces.Batch, row int) bool {
 	if b.Offset == nil || b.Offset[row] != 0 {
 		return b.Offset != nil && b.Offset[row] > 0
 	}

@@ -90,3 +90,28 @@ func (u *Unlogged) IsTail(b *traces.Batch, row int) bool {
 	a := &u.objects[b.Object[row]]
 	return a.sliced && a.full > a.shorter && b.Bytes[row] < b.Size[row]
 }
+
+// Ranges counts partial answers and their bytes, and the bytes of all requests.
+type Ranges struct{ Logged, Unlogged, LoggedBytes, UnloggedBytes, Bytes int64 }
+
+// Survey leaves Bytes 0 where the trace can have no partial answer.
+func Survey(t *traces.Trace) Ranges {
+	var r Ranges
+	if !t.Columns().Has(traces.Size | traces.Bytes) {
+		return r
+	}
+	unlogged := FindUnlogged(t)
+	if unlogged == nil && !t.Columns().Has(traces.Offset) {
+		return r
+	}
+	for b := range slices.Values(t.Batches()) {
+		for row, sent := range b.Bytes {
+			if r.Bytes += sent; isLogged(&b, row) {
+				r.Logged, r.LoggedBytes = r.Logged+1, r.LoggedBytes+sent
+			} else if unlogged.Has(&b, row) {
+				r.Unlogged, r.UnloggedBytes = r.Unlogged+1, r.UnloggedBytes+sent
+			}
+		}
+	}
+	return r
+}
