@@ -196,9 +196,3 @@ func (e *Errors) add(want, got Ratios, sizes int) {
 	e.Mean, e.Max = e.Mean+hits/float64(sizes), max(e.Max, hits)
 	e.ByteMean, e.ByteMax = e.ByteMean+bytes/float64(sizes), max(e.ByteMax, bytes)
 }
-
-// Setups returns a run for each policy at each size, policy by policy.
-func (o Options) Setups() []replay.Setup {
-	setups, _, _ := o.setups()
-	return setups
-}

@@ -46,15 +46,12 @@ func (r *reader) readColumns(name, kind string, table *arrowfile.Table) error {
 	if err != nil {
 		return unreadable{fmt.Errorf("no requests: %w%s", err, firstLine)}
 	}
-	for _, note := range layout.Notes {
-		r.ledger.warn("%s: %s", name, note)
-	}
 	own := table.Own && len(r.settings.Columns) == 0
 	if !own {
 		table.Select(layout.Parser.(formats.CellParser).Columns())
 	}
 	return r.run(&job{
-		name: name, format: kind, ready: []*chunk{first}, tally: tally{firstLine: firstLine},
+		name: name, format: kind, layout: &layout, ready: []*chunk{first}, tally: tally{firstLine: firstLine},
 		next:    func(c *chunk) (bool, error) { return table.Read(&c.table) },
 		prepare: func(c *chunk) { c.parser = layout.Parser.Fork() },
 		parse: func(c *chunk) {

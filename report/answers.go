@@ -2,11 +2,10 @@ package report
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
-	"github.com/wlab/wlab/fit/model"
 	"github.com/wlab/wlab/internal/units"
-	"github.com/wlab/wlab/replay"
 )
 
 // Answer replies to one of the questions that a report opens with.
@@ -18,136 +17,125 @@ type Answer struct {
 	Text     string `json:"text"`
 	// Answered is false when the input cannot tell; Text then says why.
 	Answered bool `json:"answered"`
+	// The text opens with each of the next three that is set.
+
+	// Unreliable marks an answer that rests on a log of which much was skipped or guessed.
+	Unreliable bool `json:"unreliable,omitempty"`
+	// UpperBound marks hit ratios that hold only if nothing ever expires.
+	UpperBound bool `json:"upper_bound,omitempty"`
+	// Estimated marks figures that come from a sample of the objects.
+	Estimated bool `json:"estimated,omitempty"`
 }
 
-// Answers returns the findings in plain sentences.
-func (r *Report) Answers() []Answer {
+// A basis is what an answer rests on.
+type basis uint8
+
+const (
+	onLines basis = 1 << iota
+	onSizes
+	onLifetimes
+
+	onAll = onLines | onSizes | onLifetimes
+)
+
+type question struct {
+	topic, text string
+	basis       basis
+	answer      func() Answer
+}
+
+func (a *analysis) questions() []question {
+	var leading []question
+	if a.doubt(true) != "" {
+		leading = append(leading, question{"input", "Can these answers be trusted?", 0, a.answerInput})
+	}
+	leading = append(leading, a.diagnosisQuestions()...)
+	return append(leading,
+		question{"best_hit_ratio", "What is the best possible hit ratio?", onAll, a.answerBest},
+		question{"logged_cache", "How did the real cache do?", onLines, a.answerLoggedCache},
+		question{"cache_size", "How large a cache is needed?", onAll, a.answerSize},
+		question{"policy", "Which policy is best?", onAll, a.answerPolicy},
+		question{"sharing", "What would sharing between edge servers gain?", onAll, a.answerSharing},
+		question{"shield", "What would an origin shield save?", onAll, a.answerShield},
+		question{"popularity", "How skewed is the traffic?", onLines, a.answerPopularity},
+		question{"life_cycle", "How fast does content age?", onLines, a.answerAgeing},
+		question{"twin", "How faithful is the synthetic twin?", onLines | onSizes, a.answerTwin},
+	)
+}
+
+// answers returns the findings in plain sentences, each after what limits it.
+func (a *analysis) answers() []Answer {
 	var answers []Answer
-	for _, q := range []struct {
-		topic, question string
-		answer          func() Answer
-	}{
-		{"popularity", "How skewed is the traffic?", r.answerPopularity},
-		{"life_cycle", "How fast does content age?", r.answerAgeing},
-		{"best_hit_ratio", "What is the best possible hit ratio?", r.answerBest},
-		{"cache_size", "How large a cache is needed?", r.answerSize},
-		{"policy", "Which policy is best?", r.answerPolicy},
-		{"sharing", "What would sharing between edge servers gain?", r.answerSharing},
-		{"logged_cache", "How did the real cache do?", r.answerLoggedCache},
-		{"twin", "How faithful is the synthetic twin?", r.answerTwin},
-	} {
-		a := q.answer()
-		a.Topic, a.Question, a.Answered = q.topic, q.question, a.Headline != ""
-		answers = append(answers, a)
+	for _, q := range a.questions() {
+		answer := q.answer()
+		answer.Topic, answer.Question, answer.Answered = q.topic, q.text, answer.Headline != ""
+		if answer.Answered {
+			a.qualify(&answer, q.basis)
+		}
+		answers = append(answers, answer)
 	}
 	return answers
+}
+
+func (a *analysis) qualify(answer *Answer, on basis) {
+	var unreliable, upperBound, estimated string
+	if doubt := a.doubt(on&onSizes != 0); on != 0 && doubt != "" {
+		answer.Unreliable, unreliable = true, "Unreliable: "+doubt+"."
+	}
+	if on&onLifetimes != 0 && a.lacksLifetimes() && !a.overview.Ranges.unplaced() {
+		// The first such answer explains, and the others only remind.
+		if answer.UpperBound, upperBound = true, "Hit ratios are upper bounds, for want of logged lifetimes (Cache-Control)."; answer.Topic == "best_hit_ratio" {
+			upperBound, answer.Headline = a.whyUpperBound(), "at most "+answer.Headline
+		}
+	}
+	if answer.Estimated {
+		estimated = "Estimated from a sample of the objects."
+	}
+	answer.Text = sentences(unreliable, upperBound, estimated, answer.Text)
 }
 
 func unanswered(reason string) Answer {
 	return Answer{Text: "Cannot tell: " + strings.TrimSuffix(reason, ".") + "."}
 }
 
-func (r *Report) answerPopularity() Answer {
-	p := r.model.Popularity
-	if p == nil {
-		return unanswered(r.model.NotFitted["popularity"])
-	}
-	return Answer{
-		Headline: "the top 1% draw " + units.Percent(r.input.Overview.Workload.Top1PercentShare),
-		Text:     p.Observed.Summary + " " + p.Summary,
-	}
-}
-
-func (r *Report) answerAgeing() Answer {
-	life := r.model.LifeCycle
-	if life == nil {
-		return unanswered(r.model.NotFitted["life_cycle"])
-	}
-	var ageing float64
-	for _, class := range life.Classes {
-		if class.Kind != model.KindSteady {
-			ageing += class.Share
-		}
-	}
-	if ageing == 0 {
-		return Answer{Headline: "no ageing seen", Text: life.Summary}
-	}
-	return Answer{Headline: units.Percent(ageing) + " of objects age", Text: life.Summary}
-}
-
-func (r *Report) answerBest() Answer {
-	w := r.input.Overview.Workload
-	reach := units.Percent(w.BestHitRatio) + " of " + units.Plural(w.Requests, "request")
-	if w.Sizes != nil {
-		reach += " and " + units.Percent(w.BestByteHitRatio) + " of their bytes"
-	}
-	return Answer{
-		Headline: units.Percent(w.BestHitRatio),
-		Text: fmt.Sprintf("A cache that keeps everything (%s) would serve %s, since an object's first request always misses. Only prefetching can do better.",
-			r.capacity(r.curve.Best.Capacity), reach),
-	}
-}
-
-func (r *Report) answerSize() Answer {
-	if len(r.curve.Answers) == 0 {
-		return unanswered("no object is requested twice, so no cache of any size would hit")
-	}
-	var needs []string
-	for i, a := range r.curve.Answers {
-		needs = append(needs, fmt.Sprintf("%s for %.0f%% of the best (a hit ratio of %s)", r.capacity(a.Capacity), 100*goals[i], units.Percent(a.HitRatio)))
-	}
-	const headlined = 1
-	return Answer{
-		Headline: fmt.Sprintf("%s for %.0f%% of the best", r.capacity(r.curve.Answers[headlined].Capacity), 100*goals[headlined]),
-		Text:     "An LRU cache needs " + strings.Join(needs[:len(needs)-1], ", ") + " and " + needs[len(needs)-1] + ".",
-	}
-}
-
-func (r *Report) answerLoggedCache() Answer {
-	w := r.input.Overview.Workload
+func (a *analysis) answerLoggedCache() Answer {
+	w := a.overview.Workload
 	logged := w.LoggedCache
 	if logged == nil {
-		return unanswered("the input does not record whether a cache hit or missed")
+		return unanswered("the input does not record whether a cache hit or missed. Log its verdict (in nginx, $upstream_cache_status)")
 	}
 	sentence := fmt.Sprintf("It hit %s of the %s that carry its verdict", units.Percent(logged.HitRatio), units.Plural(logged.Requests, "request"))
 	if w.Sizes != nil {
 		sentence += ", and " + units.Percent(logged.ByteHitRatio) + " of the bytes sent for them"
 	}
-	if logged.HitRatio > w.BestHitRatio {
-		sentence += ". That is above the best possible here because the real cache was already warm"
+	if d := a.diagnosis; d != nil && !d.Reliable {
+		sentence += ". " + strings.TrimSuffix(d.Summary[0], ".")
 	}
+	sentence += a.whyAboveBest(logged.HitRatio)
 	return Answer{Headline: units.Percent(logged.HitRatio), Text: sentence + "."}
 }
 
-// faithful is the mean error of the hit ratio up to which a twin can stand in.
-const faithful = 0.02
-
-func (r *Report) answerTwin() Answer {
-	lru, worst := r.comparison.Curves[0], r.comparison.Curves[0]
-	for _, curve := range r.comparison.Curves {
-		if curve.Mean > worst.Mean {
-			worst = curve
-		}
+// whyAboveBest explains a real cache that seems to do the impossible.
+func (a *analysis) whyAboveBest(logged float64) string {
+	const above = ". That is above the best possible here, "
+	d := a.diagnosis
+	start, chunked := a.best.Measure("start_hit_ratio")
+	switch {
+	case a.results == nil || logged <= a.best.HitRatio()+noticeableGain:
+		return ""
+	case chunked && logged <= start+noticeableGain:
+		return ". A verdict tells only of a request's first chunk, and counted so the best possible is " + units.Percent(start)
+	case d == nil || !d.Reliable:
+		return above + "which is for a cache that starts empty; the real one may have been warm"
+	case d.Calibrated.Warm:
+		return above + "because the real cache was warm when the log began"
 	}
-	sentence := fmt.Sprintf("Over caches of %s to %s of the footprint, LRU's hit ratio on the twin is off by %.1f points on average",
-		lru.Points[0].Size, lru.Points[len(lru.Points)-1].Size, 100*lru.Mean)
-	if r.unit == replay.Bytes {
-		sentence += fmt.Sprintf(" and its byte hit ratio by %.1f", 100*lru.ByteMean)
-	}
-	sentence += fmt.Sprintf("; of %d policies the worst, %s, is off by %.1f. ", len(r.comparison.Curves), worst.Policy, 100*worst.Mean)
-	if worst.Mean <= faithful {
-		sentence += "The twin can stand in for the log, and its model holds no URL or address."
-	} else {
-		sentence += "Use the twin for trends, and the log itself for figures."
-	}
-	return Answer{Headline: fmt.Sprintf("off by %.1f points", 100*worst.Mean), Text: sentence}
+	return above + "because the real cache serves some copies past their lifetime, which the caches here never do"
 }
 
-func (r *Report) capacity(n int64) string {
-	if r.unit == replay.Objects {
-		return units.Plural(n, "object")
-	}
-	return units.Bytes(n)
+// sentences joins those that are not empty.
+func sentences(all ...string) string {
+	return strings.Join(slices.DeleteFunc(all, func(s string) bool { return s == "" }), " ")
 }
 
 // points writes a difference between two ratios.

@@ -34,7 +34,7 @@ func TestPageInABrowser(t *testing.T) {
 		t.Skip("chromium is not on the PATH")
 	}
 	hostile := strings.Repeat("1700000000,"+markup+strings.Repeat("x", 300)+",5,<b>,<i>HIT\n", 50)
-	page := savedPage(t, build(t, "<img src=x>"+strings.Repeat("long", 30)+".csv", loop()+hostile, Options{}))
+	page := savedPage(t, build(t, "<img src=x>"+strings.Repeat("long", 30)+".csv", loop()+hostile, Options{Dir: t.TempDir()}))
 
 	dir := t.TempDir()
 	path := filepath.Join(dir, "harness.html")

@@ -12,33 +12,30 @@ import (
 )
 
 // leftOut accounts for every line that is not among the analysed requests.
-func (r *Report) leftOut() []string {
-	o := r.input.Overview
+func (a *analysis) leftOut() []string {
+	o := a.overview
 	var notes []string
 	for _, skip := range o.Skips {
-		places := make([]string, len(skip.First))
-		for i, position := range skip.First {
-			places[i] = position.String()
-		}
-		notes = append(notes, fmt.Sprintf("Skipped %s (%s), first at %s.", units.Plural(skip.Count, "line"), skip.Reason, strings.Join(places, ", ")))
+		notes = append(notes, describeSkip(skip))
 	}
 	if o.Filtered > 0 {
 		notes = append(notes, "The filters left out "+units.Plural(o.Filtered, "request")+".")
 	}
-	if n := o.Requests - o.Workload.Requests; n > 0 {
-		notes = append(notes, fmt.Sprintf("Left out %s as not cacheable, which is anything but a GET with status 200, 203, 206 or 304. --all keeps them.",
-			units.Plural(n, "request")))
+	if o.Shield > 0 {
+		notes = append(notes, fmt.Sprintf("Left out %s that a cache made of a shield or as a subrequest. --tier shield uses those instead.", units.Plural(o.Shield, "request")))
+	}
+	if n := o.Requests - o.Shield - o.Workload.Requests; n > 0 {
+		notes = append(notes, fmt.Sprintf("Left out %s as not cacheable, which is anything but %s. --all keeps them.", units.Plural(n, "request"), cacheableRule))
 	}
 	if len(notes) == 0 {
 		notes = append(notes, "Every line of the input is a request, and every request was analysed.")
 	}
 	if o.GuessedSizes > 0 {
-		notes = append(notes, fmt.Sprintf("The median size, %s, stands in for %s never seen with a body.",
-			units.Bytes(o.MedianSize), units.Plural(int64(o.GuessedSizes), "object")))
+		notes = append(notes, o.describeGuesses())
 	}
-	for _, part := range slices.Sorted(maps.Keys(r.model.NotFitted)) {
+	for _, part := range slices.Sorted(maps.Keys(a.model.NotFitted)) {
 		name := strings.NewReplacer("_", " ", ".", ", ").Replace(part)
-		notes = append(notes, fmt.Sprintf("Not fitted (%s): %s.", name, strings.TrimSuffix(r.model.NotFitted[part], ".")))
+		notes = append(notes, fmt.Sprintf("Not fitted (%s): %s.", name, strings.TrimSuffix(a.model.NotFitted[part], ".")))
 	}
 	return notes
 }
@@ -46,12 +43,17 @@ func (r *Report) leftOut() []string {
 const week = 7 * 24 * time.Hour
 
 // caveats lists what a reader should know before acting on the figures.
-func (r *Report) caveats() []string {
-	o := r.input.Overview
+func (a *analysis) caveats() []string {
+	o := a.overview
 	notes := []string{
 		fmt.Sprintf("Cold start: every simulated cache starts empty, so %s of the requests miss only because they come first. "+
 			"A cache that is already warm hits more often.", units.Percent(1-o.Workload.BestHitRatio)),
-		"No freshness data: objects are taken never to expire, change or be private. Real lifetimes lower the hit ratio; try wlab replay --ttl.",
+	}
+	if a.lacksLifetimes() {
+		notes = append(notes, "Freshness: "+strings.TrimPrefix(a.whyUpperBound(), "This is an upper bound: ")+" Or try wlab replay --ttl.")
+	}
+	if r := o.Ranges; r.bytesUnplaced() {
+		notes = append(notes, "Ranges: figures in bytes are uncertain, because "+r.whyUnplaced()+".")
 	}
 	switch timing := o.Timing; {
 	case timing == nil:
@@ -66,10 +68,10 @@ func (r *Report) caveats() []string {
 	if o.Timing != nil && o.Timing.Gaps > 0 {
 		notes = append(notes, "Gaps: "+describeGaps(o.Timing)+". Requests may be missing there.")
 	}
-	if !r.input.Trace.Columns().Has(traces.Size) {
+	if !a.analysed.Columns().Has(traces.Size) {
 		notes = append(notes, "No sizes: capacities count objects, and nothing can be said of bytes.")
 	}
-	for _, warning := range slices.Concat(o.Warnings, r.model.Warnings) {
+	for _, warning := range slices.Concat(o.Warnings, a.model.Warnings) {
 		notes = append(notes, "Warning: "+strings.TrimSuffix(warning, ".")+".")
 	}
 	return notes

@@ -1,7 +1,10 @@
 package report
 
 import (
+	"context"
+	"errors"
 	"fmt"
+	"io"
 	"strings"
 	"time"
 
@@ -10,14 +13,50 @@ import (
 	"github.com/wlab/wlab/internal/text"
 	"github.com/wlab/wlab/internal/units"
 	"github.com/wlab/wlab/stats"
+	"github.com/wlab/wlab/traces"
 )
 
 // Overview is what can be said of an input by counting.
 type Overview struct {
+	// Its GuessedSizes counts only the objects that are analysed.
 	ingest.Summary
+	// GuessedByteShare is their share of the analysed bytes.
+	GuessedByteShare float64 `json:"guessed_byte_share"`
 	stats.Traffic
 	// Workload describes the analysed requests; it is nil if there are none.
 	Workload *stats.Workload `json:"workload,omitempty"`
+	// Ranges is set if many answers are partial. The workload's best ratios are
+	// then those of a cache of chunks.
+	Ranges *Ranges `json:"ranges,omitempty"`
+	// Notices say which requests were left out of the analysis, a sentence each.
+	Notices []string `json:"-"`
+}
+
+// Describe returns the part of a report that takes only counting, as the stats
+// command prints it. Of the options it reads Input and All.
+func Describe(ctx context.Context, t *traces.Trace, o Options) (Overview, error) {
+	traffic := stats.DescribeTraffic(t)
+	if !o.All && traffic.Cacheable == 0 {
+		return Overview{Summary: o.Input, Traffic: traffic}, nil
+	}
+	a, err := newAnalysis(ctx, t, traffic, o)
+	if err != nil {
+		return Overview{}, err
+	}
+	a.close()
+	return a.overview, nil
+}
+
+// WriteText prints the overview for a terminal.
+func (o Overview) WriteText(w io.Writer) error {
+	err := o.trafficTable().Write(w)
+	if o.Workload == nil {
+		return err
+	}
+	fmt.Fprintf(w, "\nAs a cache sees it (%s)\n", units.Plural(o.Workload.Requests, "request"))
+	err = errors.Join(err, o.workloadTable().Write(w))
+	fmt.Fprint(w, "\nTop objects\n")
+	return errors.Join(err, o.topTable().Write(w))
 }
 
 const (
@@ -25,11 +64,17 @@ const (
 	nameLength = 100
 )
 
-// TrafficTable lists the facts about all requests.
-func (o Overview) TrafficTable() *table.Table {
+// trafficTable lists the facts about all requests.
+func (o Overview) trafficTable() *table.Table {
 	t := table.New()
 	t.Row("format", o.Format)
+	if len(o.Fields) > 0 {
+		t.Row("fields", describeFields(o.Fields))
+	}
 	t.Row("requests", fmt.Sprintf("%s, of which %s cacheable", units.Count(o.Requests), countAndShare(o.Cacheable, o.Requests)))
+	if o.Shield > 0 {
+		t.Row("from other caches", countAndShare(o.Shield, o.Requests))
+	}
 	t.Row("skipped lines", units.Count(o.Skipped))
 	t.Row("objects", units.Count(int64(o.Objects)))
 	if o.Clients > 0 {
@@ -51,6 +96,17 @@ func (o Overview) TrafficTable() *table.Table {
 		t.Row("statuses", listShares(o.Statuses))
 	}
 	return t
+}
+
+// describeFields gives "time = ts, object = url (not referer)".
+func describeFields(fields []ingest.Field) string {
+	items := make([]string, len(fields))
+	for i, f := range fields {
+		if items[i] = f.Role + " = " + text.Shorten(f.Column, 40); len(f.Passed) > 0 {
+			items[i] += " (not " + text.Shorten(strings.Join(f.Passed, " or "), 60) + ")"
+		}
+	}
+	return strings.Join(items, ", ")
 }
 
 func (o Overview) addTiming(t *table.Table) {
@@ -84,29 +140,47 @@ func describePeak(peak stats.Peak) string {
 	return units.Plural(peak.Requests, "request") + " at " + peak.Start.Format(time.DateTime)
 }
 
-// WorkloadTable lists the facts about the analysed requests.
-func (o Overview) WorkloadTable() *table.Table {
+// workloadTable lists the facts about the analysed requests.
+func (o Overview) workloadTable() *table.Table {
 	w, t := o.Workload, table.New()
 	t.Row("objects", units.Count(int64(w.Objects)))
 	t.Row("one-hit wonders", countAndShare(int64(w.OneHitWonders), int64(w.Objects)))
 	t.Row("top 1% of objects", units.Percent(w.Top1PercentShare)+" of requests")
 	t.Row("top 10% of objects", units.Percent(w.Top10PercentShare)+" of requests")
-	best := units.Percent(w.BestHitRatio)
 	if s := w.Sizes; s != nil {
 		t.Row("footprint", units.Bytes(w.Footprint))
 		t.Row("object sizes", fmt.Sprintf("min %s, p10 %s, median %s, p90 %s, p99 %s, max %s", units.Bytes(s.Min),
 			units.Bytes(s.P10), units.Bytes(s.Median), units.Bytes(s.P90), units.Bytes(s.P99), units.Bytes(s.Max)))
-		best += " of requests, " + units.Percent(w.BestByteHitRatio) + " of bytes"
 	}
-	t.Row("best possible hit ratio", best)
+	if o.GuessedSizes > 0 {
+		t.Row("guessed sizes", units.Plural(int64(o.GuessedSizes), "object")+", "+units.Percent(o.GuessedByteShare)+" of bytes")
+	}
+	if r := o.Ranges; r != nil {
+		t.Row("partial answers", r.describe())
+	}
+	t.Row("best possible hit ratio", o.describeBest())
 	if logged := w.LoggedCache; logged != nil {
 		t.Row("the real cache's hit ratio", units.Percent(logged.HitRatio)+" ("+listShares(logged.Verdicts)+")")
 	}
 	return t
 }
 
-// TopTable lists the most requested objects.
-func (o Overview) TopTable() *table.Table {
+func (o Overview) describeBest() string {
+	hits, bytes := units.Percent(o.Workload.BestHitRatio), units.Percent(o.Workload.BestByteHitRatio)
+	if o.Ranges.unplaced() {
+		hits = between(o.Ranges.BestHitRatio)
+	}
+	if o.Ranges.bytesUnplaced() {
+		bytes = between(o.Ranges.BestByteHitRatio)
+	}
+	if o.Workload.Sizes != nil {
+		hits += " of requests, " + bytes + " of bytes"
+	}
+	return hits + ", if nothing expires"
+}
+
+// topTable lists the most requested objects.
+func (o Overview) topTable() *table.Table {
 	header := []string{"requests", "share", "size", "object"}
 	if o.Workload.Sizes == nil {
 		header = []string{"requests", "share", "object"}

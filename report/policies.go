@@ -1,7 +1,7 @@
 package report
 
 import (
-	"cmp"
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -10,106 +10,192 @@ import (
 	"github.com/wlab/wlab/internal/table"
 	"github.com/wlab/wlab/internal/units"
 	"github.com/wlab/wlab/replay"
-	"github.com/wlab/wlab/replay/cache"
 )
 
-// noticeableGain is the least share that shows in a percentage with one decimal.
-const noticeableGain = 0.0005
+const (
+	// baseline is the policy that the others are measured against.
+	baseline = "lru"
+	// bound is what no policy passes.
+	bound = "pfoo-l"
+	// noticeableGain is the least share that shows in a percentage with one decimal.
+	noticeableGain = 0.0005
+)
 
-// contender is one policy's results, one for each size.
-type contender []replay.Result
-
-func (r *Report) contenders() []contender {
-	return slices.Collect(slices.Chunk(contender(r.results), len(r.options.Sizes)))
-}
-
-func (c contender) name() string { return c[0].Policy }
-
-func (c contender) meanHitRatio() float64 {
-	var sum float64
-	for _, result := range c {
-		sum += result.HitRatio()
+// replayPolicies also replays the networks, so that in an estimate they share
+// LRU's exact runs.
+func (a *analysis) replayPolicies(ctx context.Context, progress func(done, total int64)) (err error) {
+	if a.overview.Ranges.unplaced() {
+		return nil
 	}
-	return sum / float64(len(c))
-}
-
-// missesAvoided is the mean share of LRU's misses that c avoids, by which the
-// ranking chart orders the policies too. First requests keep misses above zero.
-func (c contender) missesAvoided(lru contender) float64 {
-	var sum float64
-	for i, result := range c {
-		sum += 1 - float64(result.Misses)/float64(lru[i].Misses)
+	if a.Sizes, err = a.distinctSizes(a.Sizes); err != nil {
+		return err
 	}
-	return sum / float64(len(c))
-}
-
-func (c contender) originBytes() float64 {
-	var sum float64
-	for _, result := range c {
-		sum += float64(result.OriginBytes)
+	setups, err := a.policySetups()
+	if err != nil {
+		return err
 	}
-	return sum
+	networks, err := a.planSharing()
+	if err != nil {
+		return err
+	}
+	run, keepsAll := replay.Estimate, a.base()
+	if keepsAll.Policy = "infinite" + a.sharedParameters(); a.Exact {
+		run = replay.Run
+	}
+	results, err := run(ctx, a.replayed, slices.Concat(setups, networks, []replay.Setup{keepsAll}), replay.Options{Jobs: a.Jobs, Progress: progress})
+	if err != nil {
+		return err
+	}
+	a.results, a.best = slices.Clip(results[:len(setups)]), results[len(results)-1]
+	if a.sharing != nil {
+		a.sharing.take(results[len(setups) : len(results)-1])
+	}
+	return a.addBound(ctx)
 }
 
-// offline reports whether the policy knows the future.
-func (c contender) offline() bool {
-	policy, err := cache.Parse(c.name())
-	return err == nil && policy.Offline()
-}
-
-// practical reports whether a real cache could run the policy.
-func (c contender) practical() bool { return !c.offline() && !strings.HasPrefix(c.name(), "infinite") }
-
-func (r *Report) answerPolicy() Answer {
-	all := r.contenders()
-	lru := all[slices.Index(r.options.Policies, baseline)]
-	rivals := slices.DeleteFunc(all, func(c contender) bool { return !c.practical() })
-	best := slices.MaxFunc(rivals, func(a, b contender) int { return cmp.Compare(a.missesAvoided(lru), b.missesAvoided(lru)) })
-	scope := fmt.Sprintf("Of the practical policies tried (%d), averaged over %s", len(rivals), units.Plural(int64(len(lru)), "cache size"))
-
-	answer := Answer{Headline: baseline, Text: scope + ", none hits noticeably more often than LRU."}
-	if best.missesAvoided(lru) < noticeableGain {
-		best = lru
-	} else {
-		answer = Answer{Headline: best.name(), Text: fmt.Sprintf("%s, %s avoids the most of LRU's misses (%s), and hits %s against LRU's %s (%s).",
-			scope, best.name(), units.Percent(best.missesAvoided(lru)), units.Percent(best.meanHitRatio()), units.Percent(lru.meanHitRatio()),
-			points(best.meanHitRatio()-lru.meanHitRatio()))}
-		if r.unit == replay.Bytes {
-			answer.Text += " It fetches " + originChange(best, lru) + "."
+// policySetups returns LRU at each size, then the other policies. What only
+// "all" asked for is left out if the trace cannot feed it.
+func (a *analysis) policySetups() ([]replay.Setup, error) {
+	var policies []string
+	for _, name := range slices.Concat([]string{baseline}, a.Policies) {
+		if name != "all" && name != bound && !slices.Contains(policies, name) {
+			policies = append(policies, name)
 		}
 	}
-	thriftiest := slices.MinFunc(rivals, func(a, b contender) int { return cmp.Compare(a.originBytes(), b.originBytes()) })
-	if r.unit == replay.Bytes && thriftiest.originBytes() < best.originBytes()*(1-noticeableGain) {
-		answer.Text += fmt.Sprintf(" If bandwidth matters more, take %s, which fetches %s.", thriftiest.name(), originChange(thriftiest, lru))
+	grid := replay.Grid{Policies: policies, Parameters: a.parameters(), Sizes: a.Sizes, Base: a.base()}
+	if slices.Contains(a.Policies, "all") {
+		grid.Policies = append(grid.Policies, "all")
 	}
-	return answer
+	setups, _, err := grid.Setups()
+	return slices.DeleteFunc(setups, func(s replay.Setup) bool { return s.Policy == bound+a.sharedParameters() }), err
 }
 
-func originChange(c, lru contender) string {
-	change, direction := c.originBytes()/lru.originBytes()-1, "fewer"
+func (a *analysis) addBound(ctx context.Context) error {
+	setup, sizes := a.base(), make([]replay.Size, len(a.Sizes))
+	for i, size := range a.Sizes {
+		sizes[i] = replay.Size(size)
+	}
+	setup.Policy = bound + a.sharedParameters()
+	bounds, err := replay.Bounds(ctx, a.replayed, setup, sizes)
+	a.results = append(a.results, bounds...)
+	return err
+}
+
+// distinctSizes drops the sizes that a small trace rounds to nothing or to the
+// same capacity. If none is left, the whole footprint stands in.
+func (a *analysis) distinctSizes(sizes []string) ([]string, error) {
+	var kept []string
+	seen := map[int64]bool{0: true}
+	for _, size := range sizes {
+		capacity, err := replay.Size(size).Capacity(a.replayed, a.Unit)
+		if err != nil {
+			return nil, err
+		}
+		if !seen[capacity] {
+			kept, seen[capacity] = append(kept, size), true
+		}
+	}
+	if len(kept) == 0 {
+		return []string{"100%"}, nil
+	}
+	return kept, nil
+}
+
+// brief returns the results under names without the parameters that all have.
+func (a *analysis) brief() []replay.Result {
+	results := slices.Clone(a.results)
+	shared := strings.Split(a.results[0].Policy, ":")[1:]
+	for i := range results {
+		parts := slices.DeleteFunc(strings.Split(results[i].Policy, ":"), func(part string) bool { return slices.Contains(shared, part) })
+		results[i].Policy = strings.Join(parts, ":")
+	}
+	return results
+}
+
+func meanOf(s replay.Standing, measure func(replay.Result) float64) float64 {
+	var sum float64
+	for _, r := range s.Results {
+		sum += measure(r)
+	}
+	return sum / float64(len(s.Results))
+}
+
+func hitRatio(r replay.Result) float64    { return r.HitRatio() }
+func originBytes(r replay.Result) float64 { return float64(r.OriginBytes) }
+
+func practical(standings []replay.Standing) []replay.Standing {
+	return slices.DeleteFunc(slices.Clone(standings), func(s replay.Standing) bool { return !s.Practical })
+}
+
+func (a *analysis) answerPolicy() Answer {
+	if a.results == nil {
+		return unanswered(a.overview.Ranges.whyUnplaced())
+	}
+	results := a.brief()
+	all := replay.Rank(results, nil)
+	rivals := practical(all)
+	best, lru := rivals[0], all[slices.IndexFunc(all, func(s replay.Standing) bool { return s.Baseline })]
+	sentence := fmt.Sprintf("Of the practical policies tried (%d), averaged over %s, ", len(rivals), units.Plural(int64(len(a.Sizes)), "cache size"))
+	if best.Saved < noticeableGain {
+		best, sentence = lru, sentence+"none hits noticeably more often than LRU."
+	} else {
+		sentence += fmt.Sprintf("%s avoids the most of LRU's misses (%s), and hits %s against LRU's %s (%s).", best.Name, units.Percent(best.Saved),
+			units.Percent(meanOf(best, hitRatio)), units.Percent(meanOf(lru, hitRatio)), points(meanOf(best, hitRatio)-meanOf(lru, hitRatio)))
+		if a.weighsBytes() {
+			sentence += " It fetches " + originChange(best, lru) + "."
+		}
+	}
+	thriftiest := practical(replay.Rank(results, originBytes))[0]
+	if a.weighsBytes() && meanOf(thriftiest, originBytes) < meanOf(best, originBytes)*(1-noticeableGain) {
+		sentence += fmt.Sprintf(" If bandwidth matters more, take %s, which fetches %s.", thriftiest.Name, originChange(thriftiest, lru))
+	}
+	if at := slices.IndexFunc(all, func(s replay.Standing) bool { return s.Name == bound }); at >= 0 {
+		limit := meanOf(all[at], hitRatio)
+		sentence += fmt.Sprintf(" No policy that fetches on demand can pass %s, which leaves at most %.1f points above %s.",
+			units.Percent(limit), 100*max(limit-meanOf(best, hitRatio), 0), best.Name)
+	}
+	return Answer{Headline: best.Name, Text: sentence, Estimated: slices.ContainsFunc(results, isEstimate)}
+}
+
+// weighsBytes reports whether the origin's traffic is known well enough to advise on.
+func (a *analysis) weighsBytes() bool {
+	return a.unit == replay.Bytes && !a.overview.Ranges.bytesUnplaced()
+}
+
+func isEstimate(r replay.Result) bool {
+	_, sampled := r.Measure("sample")
+	return sampled
+}
+
+func originChange(s, lru replay.Standing) string {
+	change, direction := meanOf(s, originBytes)/meanOf(lru, originBytes)-1, "fewer"
 	if change > 0 {
 		direction = "more"
 	}
 	return fmt.Sprintf("%s %s bytes from the origin than LRU", units.Percent(math.Abs(change)), direction)
 }
 
-// PolicyTable gives each policy's hit ratio at each size.
-func (r *Report) PolicyTable() *table.Table {
-	contenders := r.contenders()
-	header := []string{"hit ratio at"}
-	for _, result := range contenders[0] {
-		header = append(header, r.capacity(result.Capacity))
+// policyTable gives each policy's hit ratio at each size, the best first.
+func (a *analysis) policyTable() *table.Captioned {
+	if a.results == nil {
+		return nil
 	}
-	t := table.New(header...)
-	for _, c := range contenders {
-		row := []string{c.name()}
-		if c.offline() {
-			row[0] += " (offline)"
-		}
-		for _, result := range c {
-			row = append(row, units.Percent(result.HitRatio()))
+	header := []string{"hit ratio at"}
+	for _, r := range a.results[:len(a.Sizes)] {
+		header = append(header, a.capacity(r.Capacity))
+	}
+	t := &table.Captioned{Caption: "Hit ratios" + a.withModel(), Table: table.New(header...)}
+	for _, standing := range replay.Rank(a.brief(), nil) {
+		row := []string{standing.String()}
+		for _, r := range standing.Results {
+			if row = append(row, units.Percent(r.HitRatio())); isEstimate(r) {
+				row[len(row)-1] = "~" + row[len(row)-1]
+			}
 		}
 		t.Row(row...)
+	}
+	if slices.ContainsFunc(a.results, isEstimate) {
+		t.Caption += " (~ marks an estimate from a sample of the objects; --exact replays them all)"
 	}
 	return t
 }

@@ -1,176 +1,182 @@
 // Package report runs the whole pipeline on one input, and puts what it finds
 // into plain sentences, charts and one self-contained page.
 //
-// Every sentence is computed from the data. A question that the input cannot
-// answer is still listed, with the reason.
+// Every sentence is computed from the data. The simulated caches follow the
+// input: by chunk where it has ranges, and with lifetimes where it shows them. An
+// answer that the input does not support says so first, or is withheld.
 package report
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
+	"io"
+	"runtime"
 	"slices"
+	"sync/atomic"
+
+	"golang.org/x/sync/errgroup"
 
 	"github.com/wlab/wlab/charts"
-	"github.com/wlab/wlab/compare"
-	"github.com/wlab/wlab/fit"
-	"github.com/wlab/wlab/fit/model"
-	"github.com/wlab/wlab/generate"
+	"github.com/wlab/wlab/ingest"
+	"github.com/wlab/wlab/internal/memory"
+	"github.com/wlab/wlab/internal/table"
+	"github.com/wlab/wlab/internal/text"
+	"github.com/wlab/wlab/internal/units"
 	"github.com/wlab/wlab/replay"
-	"github.com/wlab/wlab/replay/mrc"
+	"github.com/wlab/wlab/stats"
 	"github.com/wlab/wlab/traces"
 )
 
-// The policies and sizes that are compared unless others are given.
-var (
-	DefaultPolicies = []string{"lru", "fifo", "clock", "sieve", "lfu", "s3fifo", "arc", "wtinylfu", "gdsf", "belady"}
-	DefaultSizes    = []string{"0.1%", "0.3%", "1%", "3%", "10%", "30%"}
-)
-
-// baseline is the policy that the others are measured against.
-const baseline = "lru"
-
-// goals are the shares of the best possible hit ratio that get a cache size.
-var goals = []float64{0.8, 0.9, 0.95}
-
-// Input is a log that has been read.
-type Input struct {
-	// Paths and Flags read the same requests again on a command line.
+// Options adjusts a report. The zero value is ready for use.
+type Options struct {
+	// Dir is the folder for the page, its charts and its data files. If it is
+	// empty nothing is written.
+	Dir string
+	// Input is what ingest said of the log. With it the report accounts for every line.
+	Input ingest.Summary
+	// Paths name the log on the page. With Flags they make its commands that draw
+	// each chart again.
 	Paths, Flags []string
 	// Synthetic marks the built-in sample.
 	Synthetic bool
-	Overview  Overview
-	Timeline  []charts.Figure
-	// Trace holds the requests to analyse.
-	Trace *traces.Trace
-}
 
-// Options adjusts a report. The zero value is ready for use.
-type Options struct {
+	// All analyses every request, not only the cacheable ones.
+	All bool
+	// Policies and Sizes are compared; by default nine practical policies, at 0.1%
+	// to 30% of the footprint. LRU and the bound pfoo-l are always among them.
 	Policies, Sizes []string
 	Unit            replay.Unit
-	Seed            uint64
-	Jobs            int
-	// Progress returns the callback for each stage of the work.
+	// Exact replays every request, also in a trace so large that a sample would do.
+	Exact bool
+	Seed  uint64
+
+	// Jobs is the number of cores to use; 0 means all.
+	Jobs int
+	// Progress, if set, returns the callback for each stage of the work.
 	Progress func(stage string) func(done, total int64)
 }
 
 // Check reports a fault of the options that shows without a trace.
-func (o Options) Check() error { return o.withDefaults().grid().Check() }
+func (o Options) Check() error {
+	o = o.withDefaults()
+	return replay.Grid{Policies: o.Policies, Sizes: o.Sizes, Base: o.base()}.Check()
+}
 
 func (o Options) withDefaults() Options {
 	if len(o.Policies) == 0 {
-		o.Policies = DefaultPolicies
-	}
-	if !slices.Contains(o.Policies, baseline) {
-		o.Policies = append([]string{baseline}, o.Policies...)
+		o.Policies = []string{"fifo", "clock", "sieve", "lfu", "s3fifo", "arc", "wtinylfu", "gdsf"}
 	}
 	if len(o.Sizes) == 0 {
-		o.Sizes = DefaultSizes
+		o.Sizes = []string{"0.1%", "0.3%", "1%", "3%", "10%", "30%"}
 	}
+	o.Jobs = cmp.Or(o.Jobs, runtime.GOMAXPROCS(0))
 	if o.Progress == nil {
 		o.Progress = func(string) func(done, total int64) { return nil }
 	}
 	return o
 }
 
-func (o Options) grid() compare.Options {
-	return compare.Options{Policies: o.Policies, Sizes: o.Sizes, Unit: o.Unit, Seed: o.Seed}
+func (o Options) base() replay.Setup { return replay.Setup{Unit: o.Unit, Seed: o.Seed} }
+
+// Result is what a report found.
+type Result struct {
+	Synthetic bool     `json:"synthetic"`
+	Stats     Overview `json:"stats"`
+	// Answers come in the order of the page; find one by its Topic.
+	Answers []Answer `json:"answers"`
+	// Files are the paths written, the page first.
+	Files []string `json:"files"`
+	// Replays are the rows of results.csv.
+	Replays []replay.Result `json:"-"`
+
+	name     string
+	policies *table.Captioned // nil if withheld
 }
 
-// Report holds the findings. Close frees its synthetic trace.
-type Report struct {
-	input   Input
-	options Options
-	unit    replay.Unit
-
-	model      *model.Model
-	curve      *mrc.Analysis
-	results    []replay.Result
-	sharing    *sharing // nil if the trace cannot be split between servers
-	twin       *traces.Trace
-	comparison *compare.Result
+// Run reports on t, which holds all the requests of a log.
+func Run(ctx context.Context, t *traces.Trace, o Options) (*Result, error) {
+	if err := o.Check(); err != nil {
+		return nil, err
+	}
+	if t.Len() == 0 {
+		return nil, errors.New("the trace has no requests to report on")
+	}
+	a, err := newAnalysis(ctx, t, stats.DescribeTraffic(t), o.withDefaults())
+	if err != nil {
+		return nil, err
+	}
+	defer a.close()
+	a.timeline = charts.Traffic(t)
+	if err := a.runStages(ctx); err != nil {
+		return nil, err
+	}
+	r := &Result{Synthetic: o.Synthetic, Stats: a.overview, Answers: a.answers(), Replays: a.results, name: a.name(), policies: a.policyTable()}
+	if o.Dir != "" {
+		r.Files, err = a.save(ctx, r.Answers)
+	}
+	return r, err
 }
 
-// Build analyses the input.
-func Build(ctx context.Context, input Input, o Options) (*Report, error) {
-	r := &Report{input: input, options: o.withDefaults(), unit: o.Unit.For(input.Trace)}
-	for _, stage := range []struct {
-		name string
-		run  func(ctx context.Context, progress func(done, total int64)) error
-	}{
-		{"replaying policies", r.replayPolicies},
-		{"finding cache sizes", r.findSizes},
-		{"replaying edge servers", r.replaySharing},
-		{"fitting models", r.fitModel},
-		{"generating a twin", r.generateTwin},
-		{"comparing the twin", r.compareTwin},
-	} {
-		if err := stage.run(ctx, r.options.Progress(stage.name)); err != nil {
-			r.Close()
-			return nil, fmt.Errorf("%s: %w", stage.name, err)
+// A stage is one step of the work.
+type stage struct {
+	name string
+	run  func(ctx context.Context, progress func(done, total int64)) error
+}
+
+// runStages works on the twin beside the caches, since generating it is the
+// longest step and keeps only one core busy.
+func (a *analysis) runStages(ctx context.Context) error {
+	caches := []stage{
+		{"calibrating to the real cache", a.findLifetimes},
+		{"replaying policies", a.replayPolicies},
+		{"finding cache sizes", a.findSizes},
+	}
+	twin := []stage{{"fitting models", a.fitModel}, {"generating a twin", a.generateTwin}, {"comparing the twin", a.compareTwin}}
+
+	const heapPerObject = 600 // of both together, at the most
+	group, groupCtx := errgroup.WithContext(ctx)
+	if a.Jobs == 1 || heapPerObject*int64(a.analysed.Objects()) > memory.Available() {
+		group.SetLimit(1)
+	}
+	var cachesDone atomic.Bool // There is one progress bar, and the caches have it first.
+	group.Go(func() error {
+		defer cachesDone.Store(true)
+		return a.runInTurn(groupCtx, caches, func() bool { return true })
+	})
+	group.Go(func() error { return a.runInTurn(groupCtx, twin, cachesDone.Load) })
+	return group.Wait()
+}
+
+func (a *analysis) runInTurn(ctx context.Context, stages []stage, shown func() bool) error {
+	for s := range slices.Values(stages) {
+		progress := a.Progress(s.name)
+		err := s.run(ctx, func(done, total int64) {
+			if progress != nil && shown() {
+				progress(done, total)
+			}
+		})
+		if err != nil {
+			return fmt.Errorf("%s: %w", s.name, err)
 		}
 	}
-	return r, nil
+	return nil
 }
 
-// Close frees the report's temporary files.
-func (r *Report) Close() {
-	if r.twin != nil {
-		_ = r.twin.Close()
+// lineWidth is where running text is broken.
+const lineWidth = 100
+
+// WriteText prints the answers and the policies' hit ratios for a terminal.
+func (r *Result) WriteText(w io.Writer) error {
+	out := fmt.Sprintf("Report on %s: %s for %s\n\n", r.name, units.Plural(r.Stats.Requests, "request"), units.Plural(int64(r.Stats.Objects), "object"))
+	for _, answer := range r.Answers {
+		out += answer.Question + "\n" + text.Wrap(text.Printable(answer.Text), "  ", lineWidth)
 	}
-}
-
-func (r *Report) replayPolicies(ctx context.Context, progress func(done, total int64)) (err error) {
-	if r.options.Sizes, err = r.distinctSizes(r.options.Sizes); err != nil {
+	if r.policies == nil {
+		_, err := io.WriteString(w, out)
 		return err
 	}
-	r.results, err = replay.Run(ctx, r.input.Trace, r.options.grid().Setups(), replay.Options{Jobs: r.options.Jobs, Progress: progress})
-	return err
-}
-
-// distinctSizes drops the sizes that a small trace rounds to nothing or to the
-// same capacity. If none is left, the whole footprint stands in.
-func (r *Report) distinctSizes(sizes []string) ([]string, error) {
-	var kept []string
-	seen := map[int64]bool{0: true}
-	for _, size := range sizes {
-		capacity, err := replay.Size(size).Capacity(r.input.Trace, r.options.Unit)
-		if err != nil {
-			return nil, err
-		}
-		if !seen[capacity] {
-			kept, seen[capacity] = append(kept, size), true
-		}
-	}
-	if len(kept) == 0 {
-		return []string{"100%"}, nil
-	}
-	return kept, nil
-}
-
-func (r *Report) findSizes(ctx context.Context, progress func(done, total int64)) (err error) {
-	o := mrc.Options{Objects: r.unit == replay.Objects, Seed: r.options.Seed, Jobs: r.options.Jobs, Progress: progress}
-	if best := r.input.Overview.Workload.BestHitRatio; best > 0 {
-		for _, goal := range goals {
-			o.Targets = append(o.Targets, mrc.Target{Ratio: goal * best})
-		}
-	}
-	r.curve, err = mrc.Run(ctx, r.input.Trace, o)
-	return err
-}
-
-func (r *Report) fitModel(ctx context.Context, progress func(done, total int64)) (err error) {
-	r.model, err = fit.Fit(ctx, r.input.Trace, fit.Options{Seed: r.options.Seed, Jobs: r.options.Jobs, Progress: progress})
-	return err
-}
-
-func (r *Report) generateTwin(ctx context.Context, progress func(done, total int64)) (err error) {
-	r.twin, err = generate.Trace(ctx, r.model, generate.Options{Seed: r.options.Seed, Jobs: r.options.Jobs, Progress: progress})
-	return err
-}
-
-func (r *Report) compareTwin(ctx context.Context, progress func(done, total int64)) (err error) {
-	o := compare.Options{Unit: r.unit, Seed: r.options.Seed, Jobs: r.options.Jobs, Progress: progress}
-	r.comparison, err = compare.Run(ctx, r.input.Trace, r.twin, o)
-	return err
+	_, err := io.WriteString(w, out+"\n"+text.Wrap(r.policies.Caption, "", lineWidth))
+	return errors.Join(err, r.policies.Write(w))
 }

@@ -4,33 +4,46 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
-	"github.com/wlab/wlab/charts"
 	"github.com/wlab/wlab/ingest"
-	"github.com/wlab/wlab/stats"
 )
 
-func build(t *testing.T, name, log string, o Options) *Report {
+// built is a report and its page.
+type built struct {
+	*Result
+	dir string
+}
+
+func build(t *testing.T, name, log string, o Options) built {
 	t.Helper()
 	trace, summary, err := ingest.ReadFrom(t.Context(), name, strings.NewReader(log), ingest.Options{})
 	if err != nil {
 		t.Fatal(err)
 	}
-	t.Cleanup(func() { _ = trace.Close() })
-	overview := Overview{summary, stats.DescribeTraffic(trace), new(stats.DescribeWorkload(trace))}
-	r, err := Build(t.Context(), Input{Paths: []string{name}, Overview: overview, Timeline: charts.Traffic(trace), Trace: trace}, o)
+	defer trace.Close()
+	o.Input, o.Paths = summary, []string{name}
+	r, err := Run(t.Context(), trace, o)
 	if err != nil {
 		t.Fatal(err)
 	}
-	t.Cleanup(r.Close)
-	return r
+	return built{r, o.Dir}
 }
 
-func checkAnswers(t *testing.T, r *Report, want map[string]string) {
+func (b built) answer(t *testing.T, topic string) Answer {
 	t.Helper()
-	for _, a := range r.Answers() {
+	at := slices.IndexFunc(b.Answers, func(a Answer) bool { return a.Topic == topic })
+	if at < 0 {
+		t.Fatalf("no answer on %s", topic)
+	}
+	return b.Answers[at]
+}
+
+func checkAnswers(t *testing.T, r built, want map[string]string) {
+	t.Helper()
+	for _, a := range r.Answers {
 		if !strings.Contains(a.Text, want[a.Topic]) {
 			t.Errorf("%s: %q lacks %q", a.Topic, a.Text, want[a.Topic])
 		}
@@ -56,12 +69,13 @@ func TestAnswersOnALoop(t *testing.T) {
 		"cache_size":     "100 KiB for 80% of the best (a hit ratio of 90.0%), 100 KiB for 90%",
 		"policy":         "tried (2), averaged over 1 cache size, mru avoids the most of LRU's misses (45.0%), and hits 45.0% against LRU's 0.0% (+45.0 points). It fetches 45.0% fewer bytes",
 		"sharing":        "2 sites as 2 edge servers, each an LRU cache of 3 KiB. Alone they hit 0.0%",
+		"shield":         "Behind 2 edge servers of 3 KiB each, an LRU shield as large as all of them together would spare the origin 0.0%",
 		"logged_cache":   "It hit 25.0% of the 1,000 requests",
 	})
 }
 
 func TestUnsupportedQuestionsSayWhy(t *testing.T) {
-	r := build(t, "one.txt", "7\n", Options{})
+	r := build(t, "one.txt", "7\n", Options{Dir: t.TempDir()})
 	checkAnswers(t, r, map[string]string{
 		"popularity": "Cannot tell", "life_cycle": "no times", "cache_size": "no object is requested twice",
 		"policy": "none hits noticeably more", "sharing": "no two sites or clients", "logged_cache": "does not record",
@@ -74,14 +88,10 @@ func TestUnsupportedQuestionsSayWhy(t *testing.T) {
 	}
 }
 
-func savedPage(t *testing.T, r *Report) string {
+func savedPage(t *testing.T, r built) string {
 	t.Helper()
-	dir := t.TempDir()
-	chartFiles, err := r.Save(t.Context(), dir)
-	if err != nil {
-		t.Fatal(err)
-	}
-	page, err := os.ReadFile(filepath.Join(dir, PageFile))
+	chartFiles := slices.DeleteFunc(slices.Clone(r.Files), func(path string) bool { return filepath.Ext(path) != ".png" })
+	page, err := os.ReadFile(filepath.Join(r.dir, pageFile))
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -2,14 +2,13 @@ package report
 
 import (
 	"bytes"
-	"cmp"
 	"context"
 	_ "embed"
 	"encoding/base64"
 	"html/template"
 	"io"
 	"path/filepath"
-	"runtime"
+	"slices"
 	"strings"
 
 	"golang.org/x/sync/errgroup"
@@ -22,46 +21,53 @@ import (
 	"github.com/wlab/wlab/replay"
 )
 
-// PageFile is the name of the page in a report's folder.
-const PageFile = "index.html"
-
+// The files in a report's folder, beside the charts.
 const (
+	pageFile    = "index.html"
 	modelFile   = "model.json"
 	resultsFile = "results.csv"
 	twinFile    = "synthetic.arrow"
+	// calibratedFile is written only when lifetimes were calibrated.
+	calibratedFile = "calibrated.arrow"
 )
 
-// DataFiles returns the paths of all that Save writes to dir, but the charts.
-func DataFiles(dir string) []string {
+// Outputs returns the paths of all that a report may write, but for its charts.
+func (o Options) Outputs() []string {
 	var paths []string
-	for _, name := range []string{PageFile, modelFile, resultsFile, twinFile} {
-		paths = append(paths, filepath.Join(dir, name))
+	for _, name := range []string{pageFile, modelFile, resultsFile, twinFile, calibratedFile} {
+		paths = append(paths, filepath.Join(o.Dir, name))
 	}
 	return paths
 }
 
-// Save writes the report to dir and returns the paths of its charts. The page
-// comes last, so a folder that has it has everything.
-func (r *Report) Save(ctx context.Context, dir string) (chartFiles []string, err error) {
+// save returns the paths that it wrote. The page comes last, so a folder that
+// has it has everything.
+func (a *analysis) save(ctx context.Context, answers []Answer) (files []string, err error) {
+	dir, files := a.Dir, a.Outputs()
 	group, groupCtx := errgroup.WithContext(ctx)
-	group.SetLimit(cmp.Or(r.options.Jobs, runtime.GOMAXPROCS(0)))
-	group.Go(func() error { return r.twin.Save(groupCtx, filepath.Join(dir, twinFile)) })
-	group.Go(func() error { return r.model.Save(filepath.Join(dir, modelFile)) })
+	group.SetLimit(a.Jobs)
+	group.Go(func() error { return a.saveTwin(groupCtx) })
+	if calibrated := filepath.Join(dir, calibratedFile); a.calibrated != nil {
+		group.Go(func() error { return a.calibrated.Save(groupCtx, calibrated) })
+	} else {
+		files = slices.DeleteFunc(files, func(path string) bool { return path == calibrated })
+	}
+	group.Go(func() error { return a.model.Save(filepath.Join(dir, modelFile)) })
 	group.Go(func() error {
-		return atomicfile.Write(filepath.Join(dir, resultsFile), func(w io.Writer) error { return replay.WriteCSV(w, r.results) })
+		return atomicfile.Write(filepath.Join(dir, resultsFile), func(w io.Writer) error { return replay.WriteCSV(w, a.results) })
 	})
-	sections := r.sections(dir)
+	sections := a.sections()
 	for _, s := range sections {
 		for _, p := range s.Figures {
 			path := filepath.Join(dir, p.Name+".png")
-			chartFiles = append(chartFiles, path)
+			files = append(files, path)
 			group.Go(func() error { return p.draw(groupCtx, path) })
 		}
 	}
 	if err := group.Wait(); err != nil {
 		return nil, err
 	}
-	return chartFiles, atomicfile.Write(filepath.Join(dir, PageFile), func(w io.Writer) error { return r.writePage(w, sections) })
+	return files, atomicfile.Write(filepath.Join(dir, pageFile), func(w io.Writer) error { return a.writePage(w, answers, sections) })
 }
 
 func (p *picture) draw(ctx context.Context, path string) error {
@@ -105,24 +111,27 @@ type page struct {
 	LeftOut, Caveats []string
 }
 
-func (r *Report) writePage(w io.Writer, sections []section) error {
-	t, err := template.New(PageFile).Funcs(template.FuncMap{"printable": text.Printable}).Parse(pageSource)
+func (a *analysis) writePage(w io.Writer, answers []Answer, sections []section) error {
+	t, err := template.New(pageFile).Funcs(template.FuncMap{"printable": text.Printable}).Parse(pageSource)
 	if err != nil {
 		return err
 	}
 	return t.Execute(w, page{
-		Name: r.Name(), Version: version.String(), Synthetic: r.input.Synthetic,
-		Answers: r.Answers(), Sections: sections, Top: r.input.Overview.TopTable(), LeftOut: r.leftOut(), Caveats: r.caveats(),
+		Name: a.name(), Version: version.String(), Synthetic: a.Synthetic,
+		Answers: answers, Sections: sections, Top: a.overview.topTable(), LeftOut: a.leftOut(), Caveats: a.caveats(),
 	})
 }
 
-// Name says what the report is about.
-func (r *Report) Name() string {
-	if r.input.Synthetic {
+// name says what the report is about.
+func (a *analysis) name() string {
+	if a.Synthetic {
 		return "the built-in sample log (synthetic)"
 	}
-	names := make([]string, len(r.input.Paths))
-	for i, path := range r.input.Paths {
+	if len(a.Paths) == 0 {
+		return "a trace"
+	}
+	names := make([]string, len(a.Paths))
+	for i, path := range a.Paths {
 		if names[i] = filepath.Base(path); path == "-" {
 			names[i] = "standard input"
 		}

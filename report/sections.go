@@ -16,8 +16,14 @@ import (
 type section struct {
 	ID, Title string
 	// Absent says why there are no charts.
-	Absent  string
-	Tables  []table.Captioned
+	Absent string
+	// Note stands above them.
+	Note   string
+	Tables []table.Captioned
+	// Wide gives each table a row of its own.
+	Wide bool
+	// Steps is a numbered list below the tables.
+	Steps   []string
 	Figures []*picture
 	// Command draws the section's charts again.
 	Command string
@@ -29,67 +35,132 @@ type picture struct {
 	png []byte
 }
 
-// sections lays out the page of a report that is saved in dir.
-func (r *Report) sections(dir string) []section {
-	redrawn, o := filepath.Join(dir, "redrawn"), r.options
-	var unit, seed []string
-	if o.Unit != "" {
-		unit = []string{"--unit", string(o.Unit)}
-	}
-	if o.Seed != 1 {
-		seed = []string{"--seed", strconv.FormatUint(o.Seed, 10)}
-	}
-	command := func(name string, flags ...[]string) string {
-		return text.ShellWords(slices.Concat([]string{"wlab", name}, r.input.Paths, r.input.Flags, slices.Concat(flags...))...)
-	}
-	plots, output := []string{"--plots", redrawn}, []string{"-o", redrawn}
-
-	return []section{
-		{
+// sections lays out the page.
+func (a *analysis) sections() []section {
+	sections := a.diagnosisSections()
+	return append(sections,
+		section{
 			ID: "traffic", Title: "Traffic", Absent: "There is no chart of requests over time: the input has no times, or only one.",
 			Tables: []table.Captioned{
-				{Caption: "All requests", Table: r.input.Overview.TrafficTable()},
-				{Caption: "Analysed requests", Table: r.input.Overview.WorkloadTable()},
+				{Caption: "All requests", Table: a.overview.trafficTable()},
+				{Caption: "Analysed requests", Table: a.overview.workloadTable()},
 			},
-			Figures: pictures(r.input.Timeline), Command: command("stats", plots),
+			Figures: pictures(a.timeline), Command: a.command("stats", a.plotsFlag()),
 		},
-		{
-			ID: "size", Title: "Cache size",
-			Figures: pictures(charts.MRC(r.curve)), Command: command("mrc", r.targetFlags(), unit, seed, plots),
-		},
-		{
-			ID: "policies", Title: "Policies",
-			Tables:  []table.Captioned{{Caption: "Hit ratios (an offline policy knows the future, yet is no bound when sizes differ)", Table: r.PolicyTable()}},
-			Figures: pictures(charts.Replay(r.results), "hit-ratio", "byte-hit-ratio", "ranking", "byte-ranking"),
-			Command: command("replay", list("--policy", o.Policies), list("--size", o.Sizes), unit, seed, output),
-		},
-		r.sharingSection(func(flags ...[]string) string { return command("replay", slices.Concat(flags...), unit, seed, output) }),
-		{
+		a.sizeSection(), a.policySection(), a.sharingSection(),
+		section{
 			ID: "models", Title: "Models", Absent: "There are too few requests to fit a model.",
-			Figures: pictures(charts.Fit(r.model)), Command: command("fit", seed, plots),
+			Figures: pictures(charts.Fit(a.model)), Command: a.command("fit", a.seedFlag(), a.plotsFlag()),
 		},
-		r.twinSection(dir, slices.Concat(unit, seed, plots)),
-	}
+		a.twinSection())
 }
 
-func (r *Report) sharingSection(command func(flags ...[]string) string) section {
-	s := section{ID: "sharing", Title: "Sharing between edge servers"}
-	if r.sharing == nil {
-		s.Absent = r.answerSharing().Text
+// command returns a command line that reads the input as the report did.
+func (a *analysis) command(name string, flags ...[]string) string {
+	if len(a.Paths) == 0 {
+		return ""
+	}
+	return text.ShellWords(slices.Concat([]string{"wlab", name}, a.Paths, a.Flags, slices.Concat(flags...))...)
+}
+
+// cacheCommand is command for a replay, which needs the calibrated lifetimes.
+func (a *analysis) cacheCommand(name string, flags ...[]string) string {
+	if a.calibrated == nil {
+		return a.command(name, flags...)
+	}
+	words := []string{"wlab", name, filepath.Join(a.Dir, calibratedFile)}
+	if a.All {
+		words = append(words, "--all")
+	}
+	return text.ShellWords(slices.Concat(words, slices.Concat(flags...))...)
+}
+
+func isDropQuery(flag string) bool { return strings.HasPrefix(flag, "--drop-query") }
+
+func (a *analysis) redrawn() string     { return filepath.Join(a.Dir, "redrawn") }
+func (a *analysis) plotsFlag() []string { return []string{"--plots", a.redrawn()} }
+
+func (a *analysis) seedFlag() []string {
+	if a.Seed == 1 {
+		return nil
+	}
+	return []string{"--seed", strconv.FormatUint(a.Seed, 10)}
+}
+
+func (a *analysis) runFlags() []string {
+	if a.Unit == "" {
+		return a.seedFlag()
+	}
+	return append(a.seedFlag(), "--unit", string(a.Unit))
+}
+
+func (a *analysis) sizeSection() section {
+	s := section{ID: "size", Title: "Cache size"}
+	if a.curve == nil {
+		s.Absent = a.answerSize().Text
 		return s
 	}
-	s.Figures = pictures(charts.Replay(r.sharing.results), "network-hit-ratio", "network-local-hit-ratio")
-	s.Command = command([]string{"--topology", r.sharing.topology()}, list("--routing", sharingSchemes), list("--size", r.sharing.sizes))
+	var targets, sample []string
+	for _, answer := range a.curve.Answers {
+		targets = append(targets, fmt.Sprint(answer.Target.Ratio))
+	}
+	if a.curveSample() < 1 {
+		sample, s.Note = []string{"--sample", fmt.Sprint(a.curveSample())}, estimateNote
+	}
+	s.Figures = pictures(charts.MRC(a.curve))
+	s.Command = a.cacheCommand("mrc", list("--policy", []string{baseline + a.sharedParameters()}), list("--target", targets), sample, a.runFlags(), a.plotsFlag())
 	return s
 }
 
-func (r *Report) twinSection(dir string, flags []string) section {
-	s := section{ID: "twin", Title: "Synthetic twin", Tables: r.comparison.Tables()}
-	s.Figures = pictures(charts.Compare(r.comparison), "compare-hit-ratio", "compare-byte-hit-ratio", "compare-popularity", "compare-reuse-times")
+const estimateNote = "These figures are estimated from a sample of the objects; wlab report --exact replays them all."
+
+func (a *analysis) policySection() section {
+	s := section{ID: "policies", Title: "Policies"}
+	if a.results == nil {
+		s.Absent = a.answerPolicy().Text
+		return s
+	}
+	var policies []string
+	for _, r := range a.results {
+		if !slices.Contains(policies, r.Policy) {
+			policies = append(policies, r.Policy)
+		}
+	}
+	if slices.ContainsFunc(a.results, isEstimate) {
+		s.Note = estimateNote
+	}
+	s.Tables = []table.Captioned{*a.policyTable()}
+	s.Figures = pictures(charts.Replay(a.results), "hit-ratio", "byte-hit-ratio", "ranking", "byte-ranking")
+	s.Command = a.cacheCommand("replay", list("--policy", policies), list("--size", a.Sizes), a.runFlags(), []string{"-o", a.redrawn()})
+	return s
+}
+
+func (a *analysis) sharingSection() section {
+	s := section{ID: "sharing", Title: "Sharing between edge servers"}
+	if a.sharing == nil {
+		s.Absent = a.answerSharing().Text
+		return s
+	}
+	if slices.ContainsFunc(a.sharing.results, isEstimate) {
+		s.Note = estimateNote
+	}
+	s.Figures = pictures(charts.Replay(a.sharing.results), "network-hit-ratio", "network-local-hit-ratio")
+	s.Command = a.cacheCommand("replay", []string{"--topology", a.sharing.topology(), "--policy", baseline + a.sharedParameters()},
+		list("--routing", sharingSchemes), list("--size", a.sharing.sizes), a.runFlags(), []string{"-o", a.redrawn()})
+	return s
+}
+
+func (a *analysis) twinSection() section {
+	s := section{ID: "twin", Title: "Synthetic twin", Tables: a.comparison.Tables()}
+	s.Figures = pictures(charts.Compare(a.comparison), "compare-hit-ratio", "compare-byte-hit-ratio", "compare-popularity", "compare-reuse-times")
+	if len(a.Paths) == 0 {
+		return s
+	}
 	// The flags that read the log must not be applied to the twin.
-	input, prelude := slices.Concat(r.input.Paths, r.input.Flags), ""
+	input, prelude := slices.Concat(a.Paths, a.Flags), ""
+	flags := slices.Concat(list("--size", a.twinSizes()), a.runFlags(), a.plotsFlag())
 	if len(input) > 1 {
-		merged := filepath.Join(dir, "real.arrow")
+		merged := filepath.Join(a.Dir, "real.arrow")
 		reading := slices.DeleteFunc(slices.Clone(input), func(word string) bool { return word == "--all" })
 		prelude = text.ShellWords(slices.Concat([]string{"wlab", "ingest"}, reading, []string{"-o", merged})...) + " && "
 		if len(reading) < len(input) {
@@ -97,16 +168,8 @@ func (r *Report) twinSection(dir string, flags []string) section {
 		}
 		input = []string{merged}
 	}
-	s.Command = prelude + text.ShellWords(slices.Concat([]string{"wlab", "compare"}, input, []string{filepath.Join(dir, twinFile)}, flags)...)
+	s.Command = prelude + text.ShellWords(slices.Concat([]string{"wlab", "compare"}, input, []string{filepath.Join(a.Dir, twinFile)}, flags)...)
 	return s
-}
-
-func (r *Report) targetFlags() []string {
-	var targets []string
-	for _, answer := range r.curve.Answers {
-		targets = append(targets, fmt.Sprint(answer.Target.Ratio))
-	}
-	return list("--target", targets)
 }
 
 func list(flag string, items []string) []string {

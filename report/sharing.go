@@ -1,8 +1,8 @@
 package report
 
 import (
-	"context"
 	"fmt"
+	"slices"
 
 	"github.com/wlab/wlab/internal/units"
 	"github.com/wlab/wlab/replay"
@@ -12,6 +12,8 @@ const (
 	// assumedServers is how many edge servers a log without sites is spread over.
 	assumedServers = 4
 	mostServers    = 64
+
+	whyUnshared = "the input names no two sites or clients, so its requests cannot be divided between servers"
 )
 
 var (
@@ -20,50 +22,85 @@ var (
 	sharingSizes   = []string{"0.3%", "1%", "3%", "10%"}
 )
 
-// sharing compares edge servers that work alone with servers that cooperate.
+// sharing compares edge servers that work alone with servers that cooperate, and
+// with servers behind an origin shield.
 type sharing struct {
 	servers int
 	sizes   []string
-	results []replay.Result // by size, then by scheme
+	results []replay.Result // by scheme, then by size
+	// shielded has a shield as large as all the servers together, at the middle size.
+	shielded replay.Result
 }
 
 func (s *sharing) topology() string { return fmt.Sprint("cluster:servers=", s.servers) }
 
-func (r *Report) replaySharing(ctx context.Context, progress func(done, total int64)) (err error) {
-	s := &sharing{servers: min(r.input.Overview.Sites, mostServers)}
+// planSharing returns the runs whose results take wants.
+func (a *analysis) planSharing() (setups []replay.Setup, err error) {
+	s := &sharing{servers: min(a.overview.Sites, mostServers)}
 	if s.servers < 2 {
-		if s.servers = assumedServers; r.input.Overview.Clients < 2 {
-			return nil
+		if s.servers = assumedServers; a.overview.Clients < 2 {
+			return nil, nil
 		}
 	}
-	if s.sizes, err = r.distinctSizes(sharingSizes); err != nil {
-		return err
+	if s.sizes, err = a.distinctSizes(sharingSizes); err != nil {
+		return nil, err
 	}
-	var setups []replay.Setup
-	for _, size := range s.sizes {
-		for _, scheme := range sharingSchemes {
-			setups = append(setups, replay.Setup{Topology: s.topology(), Routing: scheme, Size: replay.Size(size), Unit: r.options.Unit, Seed: r.options.Seed})
-		}
-	}
-	s.results, err = replay.Run(ctx, r.input.Trace, setups, replay.Options{Jobs: r.options.Jobs, Progress: progress})
-	r.sharing = s
-	return err
+	base := a.base()
+	base.Policy, base.Topology = baseline+a.sharedParameters(), s.topology()
+	setups = slices.Collect(replay.Grid{Schemes: sharingSchemes, Sizes: s.sizes, Base: base}.All())
+	base.Topology = fmt.Sprintf("tiers:regions=1:edges=%d:parent-size=0:shield-size=%[1]dx", s.servers)
+	base.Routing, base.Size = "lce", replay.Size(s.sizes[len(s.sizes)/2])
+	a.sharing = s
+	return append(setups, base), nil
 }
 
-func (r *Report) answerSharing() Answer {
-	s := r.sharing
-	if s == nil {
-		return unanswered("the input names no two sites or clients, so its requests cannot be divided between servers")
+func (s *sharing) take(results []replay.Result) {
+	s.results, s.shielded = results[:len(results)-1], results[len(results)-1]
+}
+
+// middle returns a scheme's result at the middle size.
+func (s *sharing) middle(scheme string) replay.Result {
+	return s.results[slices.Index(sharingSchemes, scheme)*len(s.sizes)+len(s.sizes)/2]
+}
+
+func (a *analysis) whyUnshared() string {
+	if a.overview.Ranges.unplaced() {
+		return a.overview.Ranges.whyUnplaced()
 	}
-	runs := s.results[len(s.sizes)/2*len(sharingSchemes):]
-	alone, asking, hashing := runs[0], runs[1], runs[2]
+	return whyUnshared
+}
+
+func (a *analysis) answerSharing() Answer {
+	s := a.sharing
+	if s == nil {
+		return unanswered(a.whyUnshared())
+	}
+	alone, asking, hashing := s.middle("edge"), s.middle("query"), s.middle("hash")
 	division := fmt.Sprintf("Suppose that the clients are spread over %d edge servers", s.servers)
-	if r.input.Overview.Sites >= 2 {
-		division = fmt.Sprintf("Take the log's %d sites as %d edge servers", r.input.Overview.Sites, s.servers)
+	if a.overview.Sites >= 2 {
+		division = fmt.Sprintf("Take the log's %d sites as %d edge servers", a.overview.Sites, s.servers)
 	}
 	return Answer{
 		Headline: points(max(asking.HitRatio(), hashing.HitRatio()) - alone.HitRatio()),
 		Text: fmt.Sprintf("%s, each an LRU cache of %s. Alone they hit %s. Asking each other on a miss gives %s, and giving each object one home by hashing gives %s.",
-			division, r.capacity(alone.Capacity), units.Percent(alone.HitRatio()), units.Percent(asking.HitRatio()), units.Percent(hashing.HitRatio())),
+			division, a.capacity(alone.Capacity), units.Percent(alone.HitRatio()), units.Percent(asking.HitRatio()), units.Percent(hashing.HitRatio())),
+		Estimated: isEstimate(hashing),
 	}
+}
+
+func (a *analysis) answerShield() Answer {
+	s := a.sharing
+	if s == nil {
+		return unanswered(a.whyUnshared())
+	}
+	alone := s.middle("edge")
+	requests := 1 - float64(s.shielded.Misses)/float64(max(alone.Misses, 1))
+	answer := Answer{Headline: units.Percent(requests) + " of origin requests", Estimated: isEstimate(s.shielded)}
+	answer.Text = fmt.Sprintf("Behind %d edge servers of %s each, an LRU shield as large as all of them together would spare the origin %s of its requests",
+		s.servers, a.capacity(alone.Capacity), units.Percent(requests))
+	if a.weighsBytes() {
+		answer.Text += fmt.Sprintf(", and take its traffic from %s to %s", units.Bytes(alone.OriginBytes), units.Bytes(s.shielded.OriginBytes))
+	}
+	answer.Text += "."
+	return answer
 }

@@ -18,6 +18,7 @@ type app struct {
 	invocation     string
 	json           bool
 	jobs           int
+	noTitle        bool
 }
 
 func (a *app) printJSON(v any) error {
@@ -32,6 +33,12 @@ func (a *app) warnf(format string, args ...any) {
 	fmt.Fprintln(a.stderr, "wlab:", text.PrintableLines(fmt.Sprintf(format, args...)))
 }
 
+func (a *app) warnOfEach(notices []string) {
+	for _, notice := range notices {
+		a.warnf("%s", notice)
+	}
+}
+
 // progress returns the callback that draws a bar for one long task.
 func (a *app) progress(label string) func(done, total int64) { return a.display.Task(label) }
 
@@ -39,6 +46,9 @@ func saveCharts(ctx context.Context, app *app, dir string, figures []charts.Figu
 	if len(figures) == 0 {
 		app.warnf("the input gives nothing to draw")
 		return nil
+	}
+	for i := 0; app.noTitle && i < len(figures); i++ {
+		figures[i] = figures[i].Untitled()
 	}
 	return charts.Save(ctx, dir, figures)
 }

@@ -95,6 +95,9 @@ func (c command) flags(app *app) (*pflag.FlagSet, action) {
 	fs.SetOutput(io.Discard)
 	fs.SortFlags = false
 	act := c.define(fs)
+	if fs.Lookup("plots") != nil && fs.Lookup("no-title") == nil {
+		addNoTitleFlag(fs, &app.noTitle)
+	}
 	fs.BoolVar(&app.json, "json", false, "print JSON and nothing else")
 	fs.IntVarP(&app.jobs, "jobs", "j", 0, "work on `N` cores (default: all)")
 	return fs, act

@@ -97,4 +97,3 @@ func splitList(flag string, values []string) ([]string, error) {
 	}
 	return items, nil
 }
-

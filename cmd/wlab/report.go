@@ -5,17 +5,13 @@ import (
 	"fmt"
 	"io"
 	"path/filepath"
-	"strings"
 
 	"github.com/spf13/pflag"
 
-	"github.com/wlab/wlab/charts"
 	"github.com/wlab/wlab/internal/atomicfile"
 	"github.com/wlab/wlab/internal/text"
-	"github.com/wlab/wlab/internal/units"
 	"github.com/wlab/wlab/replay"
 	"github.com/wlab/wlab/report"
-	"github.com/wlab/wlab/stats"
 	"github.com/wlab/wlab/traces/samples"
 )
 
@@ -34,68 +30,73 @@ model.json, results.csv and synthetic.arrow. With no input it runs on a built-in
 }
 
 func defineReport(fs *pflag.FlagSet) action {
-	var options report.Options
+	options := report.Options{Dir: "wlab-report"}
 	var policies, sizes []string
-	dir := "wlab-report"
-	addOutputFlag(fs, &dir, "the report into `DIR`")
-	addPolicyFlag(fs, &policies, strings.Join(report.DefaultPolicies, ","))
-	addSizeFlag(fs, &sizes, strings.Join(report.DefaultSizes, ","))
+	addOutputFlag(fs, &options.Dir, "the report into `DIR`")
+	addPolicyFlag(fs, &policies, "nine practical ones and the bound")
+	addSizeFlag(fs, &sizes, "six, from 0.1% to 30%")
 	addUnitFlag(fs, &options.Unit)
+	fs.BoolVar(&options.Exact, "exact", false, "replay every request, also where a sample of a large log would do")
 	addSeedFlag(fs, &options.Seed)
 	input := addAnalysisFlags(fs)
 
 	return func(ctx context.Context, app *app, paths []string) (err error) {
-		if dir == "" {
+		if options.Dir == "" {
 			return usageErrorf("-o is empty; name a folder")
 		}
-		if options.Policies, options.Sizes, err = parseGrid(policies, sizes, report.DefaultPolicies); err != nil {
+		if options.Policies, err = splitList("policy", policies); err != nil {
+			return err
+		}
+		if options.Sizes, err = splitList("size", sizes); err != nil {
 			return err
 		}
 		if err := options.Check(); err != nil {
 			return usageError(err)
 		}
-		if err := guardFolder(paths, dir, report.DataFiles("")...); err != nil {
+		if err := guardFolder(paths, options.Dir, report.Options{}.Outputs()...); err != nil {
 			return err
 		}
+		options.Paths, options.Flags, options.Synthetic, options.All = paths, givenInputFlags(fs), len(paths) == 0, input.all
 		options.Jobs, options.Progress = app.jobs, app.progress
-		in, err := readForReport(ctx, app, input, paths, dir)
-		if err != nil {
-			return err
-		}
-		defer in.Trace.Close()
-		warnOfMissingSizes(app, in.Trace, options.Unit == replay.Bytes)
-		in.Flags = givenInputFlags(fs)
-		return runReport(ctx, app, in, options, dir)
+		return runReport(ctx, app, input, options)
 	}
 }
 
-// readForReport saves the sample when it is used, so that the report's commands
-// and the reader's own have a file to work on.
-func readForReport(ctx context.Context, app *app, input *inputFlags, paths []string, dir string) (report.Input, error) {
-	in := report.Input{Paths: paths, Synthetic: len(paths) == 0}
+func runReport(ctx context.Context, app *app, input *inputFlags, o report.Options) (err error) {
 	if _, err := input.options(app); err != nil {
-		return in, err
+		return err
 	}
-	if in.Synthetic {
-		in.Paths = []string{filepath.Join(dir, samples.SiteName)}
-		err := atomicfile.Write(in.Paths[0], func(w io.Writer) error {
+	// The sample is saved, so that the report's commands and the reader's own have a file to work on.
+	if o.Synthetic {
+		o.Paths = []string{filepath.Join(o.Dir, samples.SiteName)}
+		err := atomicfile.Write(o.Paths[0], func(w io.Writer) error {
 			_, err := io.Copy(w, samples.Site())
 			return err
 		})
 		if err != nil {
-			return in, err
+			return err
 		}
 	}
-	t, summary, err := input.read(ctx, app, in.Paths)
+	t, summary, err := input.read(ctx, app, o.Paths)
 	if err != nil {
-		return in, err
+		return err
 	}
-	in.Overview = report.Overview{Summary: summary, Traffic: stats.DescribeTraffic(t)}
-	in.Timeline = charts.Traffic(t)
-	if in.Trace, err = input.analysed(ctx, app, t); err == nil {
-		in.Overview.Workload = new(stats.DescribeWorkload(in.Trace))
+	defer t.Close()
+	o.Input = summary
+	r, err := report.Run(ctx, t, o)
+	if err != nil {
+		return err
 	}
-	return in, err
+	app.warnOfEach(r.Stats.Notices)
+	if o.Unit == replay.Bytes {
+		warnOfMissingSizes(app, t, true)
+	}
+	if app.json {
+		return app.printJSON(r)
+	}
+	err = r.WriteText(app.stdout)
+	fmt.Fprintf(app.stdout, "\nOpen %s. Beside it are its charts, model.json, results.csv and synthetic.arrow.\n", text.Printable(r.Files[0]))
+	return err
 }
 
 // givenInputFlags returns the words of those flags that say how to read.
@@ -119,36 +120,4 @@ func givenInputFlags(fs *pflag.FlagSet) []string {
 		}
 	})
 	return words
-}
-
-type reportResult struct {
-	Synthetic bool            `json:"synthetic"`
-	Stats     report.Overview `json:"stats"`
-	Answers   []report.Answer `json:"answers"`
-	Files     []string        `json:"files"`
-}
-
-func runReport(ctx context.Context, app *app, in report.Input, options report.Options, dir string) error {
-	r, err := report.Build(ctx, in, options)
-	if err != nil {
-		return err
-	}
-	defer r.Close()
-	chartFiles, err := r.Save(ctx, dir)
-	if err != nil {
-		return err
-	}
-	if app.json {
-		return app.printJSON(reportResult{in.Synthetic, in.Overview, r.Answers(), append(report.DataFiles(dir), chartFiles...)})
-	}
-	o := in.Overview
-	fmt.Fprintf(app.stdout, "Report on %s: %s for %s\n\n", r.Name(), units.Plural(o.Requests, "request"), units.Plural(int64(o.Objects), "object"))
-	for _, answer := range r.Answers() {
-		fmt.Fprint(app.stdout, answer.Question, "\n", text.Wrap(text.Printable(answer.Text), "  ", lineWidth))
-	}
-	fmt.Fprintln(app.stdout)
-	err = r.PolicyTable().Write(app.stdout)
-	fmt.Fprintf(app.stdout, "\nOpen %s. Beside it are %s, model.json, results.csv and synthetic.arrow.\n",
-		text.Printable(filepath.Join(dir, report.PageFile)), units.Plural(int64(len(chartFiles)), "chart"))
-	return err
 }

@@ -2,16 +2,11 @@ package main
 
 import (
 	"context"
-	"errors"
-	"fmt"
-	"io"
 
 	"github.com/spf13/pflag"
 
 	"github.com/wlab/wlab/charts"
-	"github.com/wlab/wlab/internal/units"
 	"github.com/wlab/wlab/report"
-	"github.com/wlab/wlab/stats"
 )
 
 var statsCommand = command{
@@ -42,35 +37,20 @@ func runStats(ctx context.Context, app *app, input *inputFlags, paths []string, 
 		return err
 	}
 	defer t.Close()
-	overview := report.Overview{Summary: summary, Traffic: stats.DescribeTraffic(t)}
 	if plotDir != "" {
 		if err := saveCharts(ctx, app, plotDir, charts.Traffic(t)); err != nil {
 			return err
 		}
 	}
-	if overview.Cacheable == 0 && !input.all {
+	overview, err := report.Describe(ctx, t, report.Options{Input: summary, All: input.all})
+	if err != nil {
+		return err
+	}
+	if app.warnOfEach(overview.Notices); overview.Workload == nil {
 		app.warnf("no request is cacheable; --all describes them all the same")
-	} else {
-		analysed, err := input.analysed(ctx, app, t)
-		if err != nil {
-			return err
-		}
-		defer analysed.Close()
-		overview.Workload = new(stats.DescribeWorkload(analysed))
 	}
 	if app.json {
 		return app.printJSON(overview)
 	}
-	return writeOverview(app.stdout, overview)
-}
-
-func writeOverview(w io.Writer, o report.Overview) error {
-	err := o.TrafficTable().Write(w)
-	if o.Workload == nil {
-		return err
-	}
-	fmt.Fprintf(w, "\nAs a cache sees it (%s)\n", units.Plural(o.Workload.Requests, "request"))
-	err = errors.Join(err, o.WorkloadTable().Write(w))
-	fmt.Fprint(w, "\nTop objects\n")
-	return errors.Join(err, o.TopTable().Write(w))
+	return overview.WriteText(app.stdout)
 }
