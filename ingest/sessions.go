@@ -66,16 +66,13 @@ func holdsViewings(t *traces.Trace) bool {
 
 func sessionLog(t *traces.Trace) *sessions.Log {
 	batches, cacheable := t.Batches(), t.IsCacheable()
-	log := &sessions.Log{
-		Objects: t.Objects(), Clients: t.Names(traces.Client).Len(), Key: t.Names(traces.Object).At,
-		Keep: func(batch, row int) bool { return cacheable(&batches[batch], row) },
-	}
-	for _, b := range batches {
-		log.Batches = append(log.Batches, sessions.Batch{
+	return sessions.NewLog(len(batches), t.Names(traces.Object), t.Names(traces.Client), func(i int) sessions.Batch {
+		b := &batches[i]
+		return sessions.Batch{
 			Time: b.Time, Size: b.Size, Bytes: b.Bytes, Offset: b.Offset, Object: b.Object, Client: b.Client, Site: b.Site, Status: b.Status,
-		})
-	}
-	return log
+			Keep: func(row int) bool { return cacheable(b, row) },
+		}
+	})
 }
 
 // titleTotal sums the viewings of a title.

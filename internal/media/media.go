@@ -41,6 +41,12 @@ type Name struct {
 	Token string
 }
 
+// KindOf judges a key by itself, which cannot tell a Segment from a File.
+func KindOf(key string) Kind {
+	path, _, _ := strings.Cut(key, "?")
+	return parseName(path[strings.LastIndexByte(path, '/')+1:]).Kind
+}
+
 // AsFile returns the name as that of a file, with its number in its stem again.
 func (n *Name) AsFile() Name {
 	file := parseName(n.Text)

@@ -1,6 +1,7 @@
 package media
 
 import (
+	"cmp"
 	"path"
 	"slices"
 	"strings"
@@ -16,8 +17,10 @@ type Scope struct {
 	Folder bool
 	Rank   Rank
 	Audio  bool
-	// Label is a word such as "720p", if there is one.
-	Label string
+	// Height is such as "720p", if a word says it.
+	Height string
+	// measured says that a word gives a resolution or a bit rate.
+	measured bool
 }
 
 // Rank says how likely a manifest is to be the first that a player asks for.
@@ -43,8 +46,8 @@ func ScopeOf(dir string, n *Name) Scope {
 			key.WriteByte('/')
 			key.WriteString(folder)
 			// A title's own words say nothing, but a short folder may be a language.
-			named, s = end, Scope{Rank: PlainRank, Label: s.Label, Audio: before.Audio && len(folder) <= 3}
-			if before.Label != "" {
+			named, s = end, Scope{Rank: PlainRank, Height: s.Height, measured: before.measured, Audio: before.Audio && len(folder) <= 3}
+			if before.measured {
 				s.Rank = RenditionRank
 			}
 		}
@@ -86,9 +89,7 @@ func (s *Scope) note(text string) (generic bool) {
 		case audio:
 			s.Audio, s.Rank = true, RenditionRank
 		case rendition:
-			if s.Rank = RenditionRank; isDigit(word[0]) && !strings.Contains(s.Label, "p") {
-				s.Label = word
-			}
+			s.Rank, s.measured, s.Height = RenditionRank, s.measured || isDigit(word[0]), cmp.Or(height(word), s.Height)
 		case content:
 			s.Rank = min(s.Rank, NumberedRank)
 		case packaging, master:
@@ -97,6 +98,18 @@ func (s *Scope) note(text string) (generic bool) {
 		}
 	}
 	return generic
+}
+
+// height gives "720p" for "720p60" and "1280x720".
+func height(word string) string {
+	digits := digitsEnd(word, 0)
+	switch {
+	case digits > 0 && word[digits]|0x20 == 'p':
+		return word[:digits] + "p"
+	case digits > 0 && word[digits]|0x20 == 'x':
+		return word[digits+1:] + "p"
+	}
+	return ""
 }
 
 // titlePart is a stem without its counter and the generic words at its end.

@@ -90,7 +90,8 @@ func (v *viewing) mainTimeline() *timeline {
 	const neighbours = 4
 	for i, r := range v.runs {
 		if r.track.lightest && slices.ContainsFunc(v.runs[max(i-neighbours, 0):min(i+neighbours, len(v.runs))], func(q *run) bool {
-			return q.track.weight() > r.track.weight() && max(q.start-r.start, r.start-q.start) <= 2*second && (q.first == r.first || q.track.timeline != r.track.timeline || r.track.timeline.files)
+			return q.track.weight() > r.track.weight() && max(q.start-r.start, r.start-q.start) <= 2*second && q.end <= r.end+together &&
+				(q.first == r.first || q.track.timeline != r.track.timeline || r.track.timeline.files)
 		}) {
 			r.track.beside += r.next - r.first
 		}

@@ -88,7 +88,7 @@ func simulate(p packager, s scene, seed uint64) (*Log, []played) {
 		sim.view(played{client: sim.random.IntN(s.clients), title: title, start: sim.random.Float64() * s.seconds})
 	}
 	slices.SortStableFunc(sim.lines, func(a, b logged) int { return cmp.Compare(a.time, b.time) })
-	var b Batch
+	b := Batch{Keep: func(int) bool { return true }}
 	var keys []string
 	ids := numberer{}
 	for _, line := range sim.lines {
@@ -101,7 +101,7 @@ func simulate(p packager, s scene, seed uint64) (*Log, []played) {
 		b.Time, b.Object, b.Client = append(b.Time, (logStart+int64(line.time))*second), append(b.Object, ids[line.key]), append(b.Client, int32(line.client))
 		b.Size, b.Bytes, b.Offset = append(b.Size, line.size), append(b.Bytes, line.bytes), append(b.Offset, line.offset)
 	}
-	log := &Log{Batches: []Batch{b}, Objects: len(keys), Clients: s.clients, Key: func(id int32) string { return keys[id] }, Keep: func(int, int) bool { return true }}
+	log := &Log{Batches: []Batch{b}, Objects: len(keys), Clients: s.clients, Key: func(id int32) string { return keys[id] }}
 	return log, sim.truth
 }
 

@@ -21,6 +21,8 @@ type Batch struct {
 	Time, Size, Bytes, Offset []int64
 	Object, Client, Site      []int32
 	Status                    []int16
+	// Keep says which requests count.
+	Keep func(row int) bool
 }
 
 // Log is a trace in time order, with dense ids.
@@ -28,8 +30,21 @@ type Log struct {
 	Batches          []Batch
 	Objects, Clients int
 	Key              func(object int32) string
-	// Keep says which requests count.
-	Keep func(batch, row int) bool
+}
+
+// Names are those of a column's ids.
+type Names interface {
+	Len() int
+	At(id int32) string
+}
+
+// NewLog gathers the batches of a trace.
+func NewLog(batches int, objects, clients Names, batch func(i int) Batch) *Log {
+	log := &Log{Objects: objects.Len(), Clients: clients.Len(), Key: objects.At}
+	for i := range batches {
+		log.Batches = append(log.Batches, batch(i))
+	}
+	return log
 }
 
 // Viewing is one viewer's stay with one title.
@@ -130,7 +145,7 @@ func (l *Log) each(ctx context.Context, visit func(*request)) error {
 		}
 		b := &l.Batches[i]
 		for row := range b.Object {
-			if l.Keep(i, row) {
+			if b.Keep(row) {
 				b.read(row, &r)
 				visit(&r)
 			}

@@ -127,7 +127,7 @@ func (s *survey) addTimelines(t *title) {
 	}
 	for _, line := range t.timelines {
 		lightest := slices.MinFunc(line.tracks, func(a, b *track) int { return cmp.Compare(a.weight(), b.weight()) })
-		lightest.lightest = lightest.ext != "ts"
+		lightest.lightest = lightest.ext != "ts" && lightest.Height == ""
 	}
 }
 
