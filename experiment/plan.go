@@ -36,7 +36,8 @@ type plan struct {
 type run struct {
 	grid, workload string
 	bound          binding
-	topology       string // as written, so that results do not depend on where files lie
+	// These are as written, so that results do not depend on where files lie.
+	topology, sites, assignment string
 	*cell
 }
 
@@ -151,9 +152,10 @@ func (p *plan) addRuns(g grid, t template, bound binding) (err error) {
 	if err != nil {
 		return err
 	}
+	filled := func(text string) string { return bound.fill(value{text: text}).text }
 	for i, from := range sources {
 		work.Setup.Seed = g.Seeds[i]
-		p.runs = append(p.runs, run{g.Name.text, t.workload.text, bound, bound.fill(value{text: t.Topology}).text, from.cellFor(work)})
+		p.runs = append(p.runs, run{g.Name.text, t.workload.text, bound, filled(t.Topology), filled(t.Sites), filled(t.Assignment), from.cellFor(work)})
 	}
 	return nil
 }

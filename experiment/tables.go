@@ -13,7 +13,11 @@ import (
 	"github.com/wlab/wlab/replay"
 )
 
-const windowLength = "window_length"
+const (
+	windowLength   = "window_length"
+	sitesFile      = "sites_file"
+	assignmentFile = "assignment_file"
+)
 
 var (
 	windowColumns = []string{"first_request", "time", "start"}
@@ -26,7 +30,7 @@ const measuredPrefix = "measured_"
 // reservedColumns returns the names that a variable cannot have.
 func reservedColumns() []string {
 	replayed, _ := replay.Table([]replay.Result{{Routing: "any"}})
-	return slices.Concat(replayed, []string{"grid", "workload", windowLength}, windowColumns, rankColumns)
+	return slices.Concat(replayed, []string{"grid", "workload", windowLength, sitesFile, assignmentFile}, windowColumns, rankColumns)
 }
 
 // A finished run is one with its outcome.
@@ -45,10 +49,18 @@ func (f finished) result() replay.Result {
 
 // labelColumns returns the columns that say which of the file's runs a row is.
 func (p *plan) labelColumns() []string {
-	if slices.ContainsFunc(p.file.Grids, func(g grid) bool { return !g.Name.IsZero() }) {
-		return append([]string{"grid", "workload"}, p.variables...)
+	some := func(has func(g grid) bool) bool { return slices.ContainsFunc(p.file.Grids, has) }
+	columns := append([]string{"workload"}, p.variables...)
+	if some(func(g grid) bool { return !g.Name.IsZero() }) {
+		columns = slices.Insert(columns, 0, "grid")
 	}
-	return append([]string{"workload"}, p.variables...)
+	if some(func(g grid) bool { return g.Sites.text != p.file.Grids[0].Sites.text }) {
+		columns = append(columns, sitesFile)
+	}
+	if some(func(g grid) bool { return g.Assignment.text != p.file.Grids[0].Assignment.text }) {
+		columns = append(columns, assignmentFile)
+	}
+	return columns
 }
 
 func (r run) labels(columns []string) []string {
@@ -59,6 +71,10 @@ func (r run) labels(columns []string) []string {
 			cells[i] = r.grid
 		case "workload":
 			cells[i] = r.workload
+		case sitesFile:
+			cells[i] = r.sites
+		case assignmentFile:
+			cells[i] = r.assignment
 		case windowLength:
 			cells[i] = string(r.Setup.Window)
 		default:
