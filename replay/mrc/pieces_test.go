@@ -60,3 +60,12 @@ func TestSampledCurveAfterAWarmup(t *testing.T) {
 		}
 	}
 }
+
+func TestSamplesOfTinyCachesAreWarnedOf(t *testing.T) {
+	trace := tracetest.Build(t, tracetest.Zipf(5, 20_000, 5000, 1))
+	for size, want := range map[int64]int{499: 1, 500: 0} {
+		if a := analyse(t, trace, mrc.Options{Objects: true, Sizes: []int64{size}, Sample: 0.1}, "lru", "sieve"); len(a.Warnings) != want {
+			t.Errorf("at %d: got %q", size, a.Warnings)
+		}
+	}
+}

@@ -6,6 +6,7 @@ import (
 	"math"
 	"strconv"
 
+	"github.com/wlab/wlab/internal/units"
 	"github.com/wlab/wlab/replay"
 	"github.com/wlab/wlab/replay/cache"
 	"github.com/wlab/wlab/traces"
@@ -64,6 +65,21 @@ func (s *study) sample(ctx context.Context, policy cache.Policy, rate float64) (
 	}
 	made.warmup = int64(float64(s.warmup) / float64(s.trace.Len()) * float64(made.kept.Len()))
 	return made, nil
+}
+
+// warnOfSmallCaches names the sizes at which the sample's cache is so small that
+// one object more or less, or a queue too short for any, changes what a policy does.
+func (s *sample) warnOfSmallCaches() {
+	const fewestResidents = 50
+	piece := float64(s.footprint) / float64(s.trace.Objects())
+	if chunk := s.policy.Chunk(); chunk > 0 {
+		piece = min(piece, float64(chunk))
+	}
+	least := fewestResidents * piece / s.rate
+	if s.rate < 1 && float64(s.Sizes[0]) < least {
+		s.warn([]string{fmt.Sprintf("Below %s%% of the footprint the sample's cache holds fewer than %d objects, so those estimates can be far off. "+
+			"A sample of 100%% is exact.", units.Figures(100*least/float64(s.footprint)), fewestResidents)})
+	}
 }
 
 // point turns the sample's hits into ratios for the whole trace. Its misses are set

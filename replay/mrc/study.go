@@ -111,6 +111,7 @@ func (s *study) analyse(ctx context.Context, policy cache.Policy) (Curve, []Answ
 	if err != nil {
 		return Curve{}, nil, err
 	}
+	sample.warnOfSmallCaches()
 	if s.Check && curve.Sample < 1 {
 		whole := *sample
 		whole.rate, whole.kept, whole.warmup = 1, s.trace, s.warmup
