@@ -34,6 +34,7 @@ type workload struct {
 	Preset   value            `json:"preset,omitzero"`
 	Set      mapping[[]value] `json:"set,omitempty"`
 	Scale    value            `json:"scale,omitzero"`
+	Deliver  value            `json:"deliver,omitzero"`
 	Requests value            `json:"requests,omitzero"`
 	line     int
 }

@@ -84,6 +84,10 @@ func TestFaultsNameTheirLine(t *testing.T) {
 		sound + "unit: object":                  `line 3: unknown unit "object"; did you mean "objects"?`,
 		sound + "topology: tre":                 `line 3: unknown topology "tre"; did you mean "tree"?`,
 		sound + "topology: absent.graphml":      "line 3: ",
+		sound + "period: 1h":                    "line 3: period is for grids of kind",
+		sound + "kind: lives\nperiod: 0s":       "line 4: period is",
+		sound + "sites: map.csv":                "line 3: sites and assignment need a network",
+		sound + "no_titles: yes":                "line 3: ",
 		sound + "workload: v":                   `line 3: unknown workload "v"`,
 		sound + "repeats: 0":                    `line 3: "0" is not a whole number`,
 		sound + "repeats: 2\nseeds: 1":          "line 4: give repeats or seeds",
@@ -102,6 +106,7 @@ func TestFaultsNameTheirLine(t *testing.T) {
 		sound + "charts:\n- relative: ratio":         "line 4: relative needs a baseline",
 
 		"size: 1\nworkloads:\n  w: {preset: zpif}":                                                 `line 3: unknown preset "zpif"; did you mean "zipf"?`,
+		"size: 1\nworkloads:\n  w: {preset: vod, deliver: post}":                                   "line 3: ",
 		"size: 1\nworkloads:\n  w: {input: absent.log}":                                            "line 3: ",
 		"size: 1\nworkloads:\n  w: {model: absent.json}":                                           "line 3: ",
 		"size: 1\nworkloads:\n  w: {preset: zipf, input: x}":                                       "line 3: a workload needs exactly one",

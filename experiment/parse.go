@@ -116,7 +116,8 @@ func (p *parser) workload(n *yaml.Node) *workload {
 	w := &workload{line: n.Line}
 	known := fields{
 		"input": into(&w.Inputs, p.list), "model": into(&w.Model, p.scalar), "preset": into(&w.Preset, p.scalar),
-		"set": into(&w.Set, p.lists), "scale": into(&w.Scale, p.scalar), "requests": into(&w.Requests, p.scalar),
+		"set": into(&w.Set, p.lists), "scale": into(&w.Scale, p.scalar), "deliver": into(&w.Deliver, p.scalar),
+		"requests": into(&w.Requests, p.scalar),
 	}
 	for _, key := range readingKeys() {
 		known[key] = func(n *yaml.Node) {
@@ -137,8 +138,8 @@ func (p *parser) workload(n *yaml.Node) *workload {
 	switch {
 	case sources != 1:
 		p.failf(w.line, "a workload needs exactly one of input, model and preset")
-	case read && (len(w.Set) > 0 || !w.Scale.IsZero()):
-		p.failf(w.line, "set and scale change a model or preset, not an input")
+	case read && (len(w.Set) > 0 || !w.Scale.IsZero() || !w.Deliver.IsZero()):
+		p.failf(w.line, "set, scale and deliver change a model or preset, not an input")
 	case !read && len(w.Reading) > 0:
 		p.failf(w.Reading[0].key.line, "%s says how to read an input, and this workload has none", w.Reading[0].key.text)
 	}

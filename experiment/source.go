@@ -22,6 +22,7 @@ type recipe struct {
 	Preset   string
 	Set      [][2]string
 	Scale    float64
+	Deliver  generate.Delivery
 	Requests int64
 	Seed     uint64 // 0 for an input, which all seeds share
 }
@@ -63,7 +64,7 @@ func (s *source) make(ctx context.Context, jobs int) (*traces.Trace, ingest.Summ
 		o.Jobs = jobs
 		return ingest.Read(ctx, s.Inputs, o)
 	}
-	t, err := generate.Trace(ctx, s.model, generate.Options{Requests: s.Requests, Scale: s.Scale, Seed: s.Seed, Jobs: jobs})
+	t, err := generate.Trace(ctx, s.model, generate.Options{Requests: s.Requests, Scale: s.Scale, Deliver: s.Deliver, Seed: s.Seed, Jobs: jobs})
 	return t, ingest.Summary{}, err
 }
 
@@ -104,6 +105,7 @@ func (p *plan) sourcesOf(name string, bound binding, seeds []uint64) ([]*source,
 // filled returns the workload with one value in place of each variable and list.
 func (w *workload) filled(b binding) *workload {
 	filled := &workload{Model: b.fill(w.Model), Preset: b.fill(w.Preset), Scale: b.fill(w.Scale), Requests: b.fill(w.Requests), line: w.line}
+	filled.Deliver = b.fill(w.Deliver)
 	for _, path := range w.Inputs {
 		filled.Inputs = append(filled.Inputs, b.fill(path))
 	}
@@ -121,7 +123,10 @@ func (w *workload) filled(b binding) *workload {
 }
 
 func (p *plan) recipeOf(w *workload) (r recipe, err error) {
-	r.Preset = w.Preset.text
+	r.Preset, r.Deliver = w.Preset.text, generate.Delivery(w.Deliver.text)
+	if err := (generate.Options{Deliver: r.Deliver}).Check(); err != nil {
+		return r, p.file.errorAt(w.Deliver.line, err)
+	}
 	if !w.Model.IsZero() {
 		r.Model = p.file.resolve(w.Model.text)
 	}

@@ -97,7 +97,7 @@ func valuesOf(m mapping[[]value]) [][]value {
 
 // templates returns the values of a workload in which variables may stand.
 func (w *workload) templates() []value {
-	all := slices.Concat(w.Inputs, []value{w.Model, w.Preset, w.Scale, w.Requests})
+	all := slices.Concat(w.Inputs, []value{w.Model, w.Preset, w.Scale, w.Deliver, w.Requests})
 	for _, e := range w.Reading {
 		if !verbatim(e.key.text) {
 			all = append(all, e.value)

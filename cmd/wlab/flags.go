@@ -62,22 +62,6 @@ func parseMemory(s string) (int64, error) {
 	return limit, nil
 }
 
-// parseGrid reads --policy and --size for a command that runs every pair of them.
-func parseGrid(policyValues, sizeValues, defaultPolicies []string) (policies, sizes []string, err error) {
-	listed, err := splitList("policy", policyValues)
-	if err != nil {
-		return nil, nil, err
-	}
-	if len(listed) == 0 {
-		listed = defaultPolicies
-	}
-	for setup := range (replay.Grid{Policies: listed}).All() {
-		policies = append(policies, setup.Policy)
-	}
-	sizes, err = splitList("size", sizeValues)
-	return policies, sizes, err
-}
-
 // splitList joins the values of a flag that may be repeated and may hold commas.
 func splitList(flag string, values []string) ([]string, error) {
 	var items []string
