@@ -83,6 +83,14 @@ func wantFaithfulTwin(t *testing.T, original *traces.Trace) *compare.Result {
 			t.Errorf("%s: %+v", curve.Policy, curve.Errors)
 		}
 	}
+	if original.Names(traces.Client).Len()+original.Names(traces.Site).Len() > 0 {
+		network := compare.Options{Schemes: []string{"edge", "query", "hash"}, Sizes: []string{"1%", "5%"}}
+		for _, curve := range must(compare.Run(t.Context(), original, twin, network)).Curves {
+			if t.Logf("%s: %+v", curve.Name(), curve.Errors); curve.Max > 0.02 {
+				t.Errorf("%s: %+v", curve.Name(), curve.Points)
+			}
+		}
+	}
 	if r.Real.Requests != r.Synthetic.Requests || r.Real.Objects != r.Synthetic.Objects || r.Aspects[0].Distance > 0.01 {
 		t.Errorf("got %+v, want %+v; popularity differs by %v", r.Synthetic, r.Real, r.Aspects[0].Distance)
 	}
@@ -110,6 +118,47 @@ func TestTwinOfShortLives(t *testing.T) {
 	news := must(generate.Trace(t.Context(), must(generate.Preset("news")), generate.Options{Requests: 100_000}))
 	defer news.Close()
 	wantFaithfulTwin(t, news)
+}
+
+func TestTwinOfSitesWithTastes(t *testing.T) {
+	m := must(generate.Preset("zipf"))
+	for _, setting := range [][2]string{{"objects", "8000"}, {"sites", "20"}, {"site_skew", "0.8"}, {"taste", "0.5"}, {"clients", "2000"}} {
+		if err := m.Set(setting[0], setting[1]); err != nil {
+			t.Fatal(err)
+		}
+	}
+	original := must(generate.Trace(t.Context(), m, generate.Options{Requests: 40_000}))
+	defer original.Close()
+	wantFaithfulTwin(t, original)
+}
+
+// Visitors come back to a few pages of their own, while a crawler reads all the rest.
+func TestTwinOfVisitorsAndACrawler(t *testing.T) {
+	random := rand.New(rand.NewPCG(2, 2))
+	var b traces.Batch
+	for len(b.Object) < 40_000 {
+		client := random.Int32N(400)
+		for range 1 + random.IntN(8) {
+			object := int32(math.Pow(2000, random.Float64()))
+			if random.IntN(3) == 0 {
+				object = 2000 + 3*client + random.Int32N(3)
+			}
+			b.Object, b.Client = append(b.Object, object), append(b.Client, client)
+		}
+		b.Object, b.Client = append(b.Object, 4000+int32(len(b.Object)/5%3000)), append(b.Client, 400)
+	}
+	original := build(t, traces.Client, &b)
+	wantFaithfulTwin(t, original)
+
+	m := must(fit.Fit(t.Context(), original, fit.Options{}))
+	if err := m.Set("client_skew", "0.5"); err != nil || m.Locality.Requesters != nil {
+		t.Fatalf("setting the clients' skew keeps the requesters; %v", err)
+	}
+	atRandom := must(generate.Trace(t.Context(), m, generate.Options{}))
+	defer atRandom.Close()
+	if c := must(compare.Run(t.Context(), original, atRandom, compare.Options{Schemes: []string{"edge"}, Sizes: []string{"5%"}})).Curves[0]; c.Max < 0.05 {
+		t.Errorf("clients at random change the hit ratio by only %v, so the test shows little", c.Max)
+	}
 }
 
 func TestTwinsOfRealLogs(t *testing.T) {

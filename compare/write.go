@@ -47,13 +47,13 @@ func (r *Result) totals() table.Captioned {
 func (r *Result) distributions() table.Captioned {
 	t := table.Captioned{Caption: "Distributions (distance: 0 is equal, 1 is disjoint)", Table: table.New("aspect", "real median", "synthetic median", "distance")}
 	for _, a := range r.Aspects {
-		t.Row(Title(a.Name), quantity(a.Real.Median, a.Unit), quantity(a.Synthetic.Median, a.Unit), fmt.Sprintf("%.3f", a.Distance))
+		t.Row(title(a.Name), quantity(a.Real.Median, a.Unit), quantity(a.Synthetic.Median, a.Unit), fmt.Sprintf("%.3f", a.Distance))
 	}
 	return t
 }
 
-// Title turns an aspect's name into words.
-func Title(aspect string) string {
+// title turns an aspect's name into words.
+func title(aspect string) string {
 	return strings.NewReplacer("inter_", "inter-", "_", " ").Replace(aspect)
 }
 

@@ -27,7 +27,7 @@ type audience struct {
 
 func newAudience(p plan, objects population) *audience {
 	a := &audience{
-		objects: objects, sites: p.workload.Sites, demand: newAliasTable(p.demand), twin: newTwinRequesters(p),
+		objects: objects, sites: p.workload.Sites, demand: newAliasTable(p.demand), twin: newTwinRequesters(p, objects),
 		siteDraws: newRandom(p.seed, forSites), clientDraws: newRandom(p.seed, forClients),
 	}
 	if clients := p.workload.Clients; clients != nil {

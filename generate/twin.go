@@ -33,6 +33,9 @@ type twinSource struct {
 	births eventQueue // of classes
 	nextID int32
 
+	audiences      *audienceTable
+	classAudiences []int64
+
 	deepMoves []move
 	waited    int   // requests since deepMoves were last finished
 	warm      int   // requests until the next prepare
@@ -60,7 +63,12 @@ func fromLocality(_ context.Context, p plan) (*generator, error) {
 	if err := s.checkObjects(requests); err != nil {
 		return nil, err
 	}
-	g := &generator{source: s, objects: newTwinObjects(p)}
+	objects := newTwinObjects(p)
+	if locality.Requesters != nil {
+		s.audiences, s.classAudiences = new(audienceTable), locality.Requesters.Audiences
+		objects.audiences = s.audiences
+	}
+	g := &generator{source: s, objects: objects}
 	if len(locality.Classes[0].Sizes) > 0 {
 		g.columns |= traces.Size
 	}
@@ -176,7 +184,11 @@ func (s *twinSource) nextBirth() float32 {
 func (s *twinSource) admit() {
 	birth := s.births[0]
 	class := &s.classes[birth.who]
+	known := s.nextID
 	o := class.nextMember(birth.when, &s.nextID, s.random)
+	if s.audiences != nil && o.id == known {
+		s.audiences.add(o.id, s.classAudiences[o.class])
+	}
 	if class.born < class.objects {
 		s.births.replaceFirst(event{class.nextBirth(s.random), birth.who})
 	} else {

@@ -12,14 +12,15 @@ import (
 // twinObjects derives the properties that caches ignore from an object's id, so
 // that nothing is kept of objects that have left.
 type twinObjects struct {
-	seed    uint64
-	classes []model.ObjectClass
-	streams streamLaws
-	demand  shares
+	seed      uint64
+	classes   []model.ObjectClass
+	streams   streamLaws
+	demand    shares
+	audiences *audienceTable // nil unless the model has requesters
 }
 
 func newTwinObjects(p plan) *twinObjects {
-	return &twinObjects{p.seed, p.model.Locality.Classes, newStreamLaws(cmp.Or(p.model.Streams, &model.Streams{})), newShares(p.demand, itself)}
+	return &twinObjects{p.seed, p.model.Locality.Classes, newStreamLaws(cmp.Or(p.model.Streams, &model.Streams{})), newShares(p.demand, itself), nil}
 }
 
 func (*twinObjects) name(dst []byte, id int32) []byte { return strconv.AppendInt(dst, int64(id)+1, 10) }

@@ -17,15 +17,22 @@ type twinRequesters struct {
 	sampler *requester.Sampler
 	siteIDs []int32 // by the sampler's number; nil if they are the same
 	random  *rand.Rand
+
+	audiences    *audienceTable
+	crowdObjects int32 // which come before the twin's own
 }
 
 // newTwinRequesters returns nil unless the model has requesters.
-func newTwinRequesters(p plan) *twinRequesters {
+func newTwinRequesters(p plan, objects population) *twinRequesters {
 	locality := p.model.Locality
 	if locality == nil || locality.Requesters == nil {
 		return nil
 	}
 	r := &twinRequesters{Requesters: locality.Requesters, random: newRandom(p.seed, forClients, 0)}
+	if crowded, ok := objects.(*crowdedSource); ok {
+		objects, r.crowdObjects = crowded.usualObjects, crowded.objects
+	}
+	r.audiences = objects.(*twinObjects).audiences
 	roundLength := max(int64(float64(totalRequests(locality.Classes))*p.scale), 1)
 	weights := requester.Weights{Groups: r.Groups, Draws: r.Draws, Copies: r.Copies}
 	r.sampler = requester.NewSampler(weights, requester.NewHistory(roundLength, r.LargeBytes, p.scale), roundLength, r.random)
@@ -40,6 +47,20 @@ func newTwinRequesters(p plan) *twinRequesters {
 	return r
 }
 
+// audienceTable holds the audience of each object of a twin. Its pages never move, so
+// the source can add objects while the requesters of earlier batches are chosen.
+type audienceTable [1 << 15]*[1 << 16]uint8
+
+func (t *audienceTable) at(id int32) *uint8 { return &t[id>>16][uint16(id)] }
+
+// add takes the ids in order.
+func (t *audienceTable) add(id int32, audience int64) {
+	if uint16(id) == 0 {
+		t[id>>16] = new([1 << 16]uint8)
+	}
+	*t.at(id) = uint8(audience)
+}
+
 // fill asks anyClient for the clients of sites.
 func (r *twinRequesters) fill(b *traces.Batch, anyClient func(site int32) int32) {
 	for row, object := range b.Object {
@@ -48,7 +69,11 @@ func (r *twinRequesters) fill(b *traces.Batch, anyClient func(site int32) int32)
 		if b.Size != nil {
 			size = b.Size[row]
 		}
-		who := r.sampler.Choose(object, size)
+		var audience uint8
+		if object >= r.crowdObjects {
+			audience = *r.audiences.at(object - r.crowdObjects)
+		}
+		who := r.sampler.Choose(object, audience, size)
 		client := who
 		if r.Sites {
 			if b.Site[row] = who; r.siteIDs != nil {

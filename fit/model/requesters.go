@@ -18,9 +18,11 @@ type Requesters struct {
 	LargeBytes int64 `json:"large_bytes,omitempty"`
 	// Groups holds the number of requesters in each group, the busiest first.
 	Groups []int64 `json:"groups"`
-	// Draws[p][k] holds the groups' thousandths in the p-th equal part of the
-	// trace, for the k-th kind of request: an object's first, or one for a
-	// rare, a popular, or a small or hot object.
+	// Audiences holds a number for each class. Classes of one audience are wanted by the same groups.
+	Audiences []int64 `json:"audiences"`
+	// Draws[p][k] holds the groups' thousandths in the p-th equal part of the trace, for the
+	// k-th kind of request. Each audience has four: an object's first request, and one
+	// for a rare, a popular, and a small or hot object.
 	Draws [][][]int64 `json:"draws"`
 	// Each row of Copies holds the number of a situation, and then the weight of each
 	// source of copies, in thousandths. What is left is the weight of a draw.
@@ -41,6 +43,7 @@ func (r *Requesters) validate() error {
 		return fmt.Errorf("name_order has %d values; it must have one for each of the %d requesters", n, total(r.Groups))
 	}
 	return cmp.Or(
+		allInRange("audiences", r.Audiences, 0, requester.Audiences-1),
 		allInRange("name_order", r.NameOrder, 0, int64(len(r.NameOrder))-1),
 		inRange("the length of groups", len(r.Groups), 1, mostGroups), allInRange("groups", r.Groups, 1, mostMembers),
 		inRange("the sum of groups", total(r.Groups), 1, mostMembers), inRange("same_client", r.SameClient, 0, 1),
@@ -90,6 +93,8 @@ func (m *Model) validateRequesters() error {
 	}
 	r, w := m.Locality.Requesters, cmp.Or(m.Workload, &Workload{})
 	switch {
+	case len(r.Audiences) != len(m.Locality.Classes):
+		return fmt.Errorf("locality.requesters.audiences has %d values; it must have one for each of the %d classes", len(r.Audiences), len(m.Locality.Classes))
 	case r.Sites && (w.Sites == nil || int64(w.Sites.Count) != total(r.Groups)):
 		return fmt.Errorf("locality.requesters has %d sites; workload.sites.count must be the same, or the requesters removed", total(r.Groups))
 	case !r.Sites && (w.Clients == nil || w.Sites != nil):

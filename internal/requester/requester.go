@@ -45,13 +45,20 @@ const (
 	Situations = countSteps * 2 * 2 * gapSteps
 )
 
-// The kinds of request. The first three are those that push others out of a cache.
+// The roles of a request. The first three are those that push others out of a cache.
 const (
 	first = iota
 	rare
 	popular
 	smallOrHot
-	Kinds
+	roles
+)
+
+const (
+	// Audiences is the number of sets of objects that different requesters may want.
+	Audiences = 3
+	// Kinds is the number of kinds of request: each role within each audience.
+	Kinds = Audiences * roles
 )
 
 // History follows one trace. Call Begin and then End for each request.
@@ -96,7 +103,7 @@ func (h *History) LoadAhead(objects []int32, row int) {
 // Begin describes the next request. Its situation tells how often the object was
 // requested, whether twice in a row by one requester, whether it is large, and how
 // long ago. Situations that differ only in the last have consecutive numbers.
-func (h *History) Begin(id int32, size int64) (situation, kind int) {
+func (h *History) Begin(id int32, audience uint8, size int64) (situation, kind int) {
 	o := &h.objects[int(id)&(len(h.objects)-1)]
 	if o.id != id {
 		o.id, o.count = id, 0
@@ -118,6 +125,7 @@ func (h *History) Begin(id int32, size int64) (situation, kind int) {
 	} else if count > 0 {
 		h.kind = smallOrHot
 	}
+	h.kind += int(audience) * roles
 	return situation*gapSteps + gap, h.kind
 }
 

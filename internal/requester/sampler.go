@@ -49,8 +49,8 @@ func NewSampler(w Weights, h *History, length int64, random *rand.Rand) *Sampler
 }
 
 // Choose begins the next request and returns its requester. End must follow.
-func (s *Sampler) Choose(object int32, size int64) int32 {
-	situation, kind := s.Begin(object, size)
+func (s *Sampler) Choose(object int32, audience uint8, size int64) int32 {
+	situation, kind := s.Begin(object, audience, size)
 	if s.place++; s.place == s.length {
 		s.place = 0
 	}

@@ -50,9 +50,12 @@ func calibrate(ctx context.Context, t *traces.Trace, l *model.Locality) (*model.
 	return best, nil
 }
 
-// trialTwin has objects and sizes only, and a seed that no user's twin is likely to have.
+// trialTwin has no times, and a seed that no user's twin is likely to have.
 func trialTwin(ctx context.Context, l *model.Locality, trial int) (*traces.Trace, error) {
-	m := &model.Model{Version: model.Version, Locality: &model.Locality{Gaps: l.Gaps, Classes: l.Classes}}
+	m := &model.Model{Version: model.Version, Locality: &model.Locality{Gaps: l.Gaps, Classes: l.Classes, Requesters: l.Requesters}}
+	if l.Requesters != nil {
+		m.Workload = &model.Workload{Clients: &model.Clients{Count: 1}}
+	}
 	return generate.Trace(ctx, m, generate.Options{Seed: uint64(trial) + 1<<32, Jobs: 1})
 }
 

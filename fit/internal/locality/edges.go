@@ -24,6 +24,7 @@ type tierRatios [len(edgeTiers)]float64
 type requests struct {
 	object, who []int32
 	size        []int64
+	audienceOf  []uint8 // by object
 	objects     int
 	footprint   int64
 }
@@ -51,7 +52,7 @@ func (r *requests) chooseRequesters(m *model.Requesters, copies [][]int64, trace
 	r.who = slices.Grow(r.who[:0], len(r.object))
 	for row, id := range r.object {
 		sampler.LoadAhead(r.object, row)
-		r.who = append(r.who, sampler.Choose(id, r.size[row]))
+		r.who = append(r.who, sampler.Choose(id, r.audienceOf[id], r.size[row]))
 		sampler.End(r.who[row], 0)
 	}
 }

@@ -48,7 +48,7 @@ func Fit(ctx context.Context, t *traces.Trace) (*model.Locality, error) {
 	if err != nil {
 		return nil, err
 	}
-	return l, fitRequesters(ctx, t, l)
+	return l, fitRequesters(ctx, t, l, groups)
 }
 
 // summarise describes the classes in as much detail as fits the file.

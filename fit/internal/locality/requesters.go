@@ -17,7 +17,7 @@ const (
 	// about their activity, within a factor of four.
 	loneRequesters = 24
 	// The trace is cut into at most mostParts, of at least requestsPerPart.
-	mostParts, requestsPerPart = 20, 1000
+	mostParts, requestsPerPart = 12, 2000
 	// mostObservations bounds the time of the fit.
 	mostObservations = 150_000
 	mostOrderedSites = 1000
@@ -25,7 +25,7 @@ const (
 
 // fitRequesters adds a description of the trace's sites or, if it has none, of its
 // clients. There must be several.
-func fitRequesters(ctx context.Context, t *traces.Trace, l *model.Locality) error {
+func fitRequesters(ctx context.Context, t *traces.Trace, l *model.Locality, classes [][]object) error {
 	r, names := &model.Requesters{Sites: hasSites(t)}, t.Names(traces.Client)
 	if r.Sites {
 		names = t.Names(traces.Site)
@@ -44,11 +44,12 @@ func fitRequesters(ctx context.Context, t *traces.Trace, l *model.Locality) erro
 	}
 	var groupOf []uint8
 	groupOf, r.Groups = groupByActivity(activity, rank)
-	if err := estimateWeights(ctx, t, r, groupOf); err != nil {
+	audienceOf := findAudiences(t, r, classes, groupOf)
+	if err := estimateWeights(ctx, t, r, groupOf, audienceOf); err != nil {
 		return err
 	}
 	l.Requesters = r
-	return calibrateRequesters(ctx, t, l, rank)
+	return calibrateRequesters(ctx, t, l, rank, audienceOf)
 }
 
 // typicalSize is about the geometric mean over the requests, or 0 without sizes.
@@ -70,7 +71,31 @@ func requestersOf(r *model.Requesters) func(*traces.Batch) []int32 {
 	return clientsOf
 }
 
-func estimateWeights(ctx context.Context, t *traces.Trace, r *model.Requesters, groupOf []uint8) error {
+// findAudiences sets those of the classes, and returns that of each object.
+func findAudiences(t *traces.Trace, r *model.Requesters, classes [][]object, groupOf []uint8) []uint8 {
+	classOf, requests := make([]uint16, t.Objects()), make([][]float64, len(classes))
+	for class, members := range classes {
+		requests[class] = make([]float64, len(r.Groups))
+		for i := range members {
+			classOf[members[i].id] = uint16(class)
+		}
+	}
+	stride := int(t.Len()/(10*mostObservations)) + 1
+	for _, b := range t.Batches() {
+		who := requestersOf(r)(&b)
+		for row := 0; row < b.Len(); row += stride {
+			requests[classOf[b.Object[row]]][groupOf[who[row]]]++
+		}
+	}
+	r.Audiences = clusterAudiences(requests)
+	audienceOf := make([]uint8, len(classOf))
+	for id, class := range classOf {
+		audienceOf[id] = uint8(r.Audiences[class])
+	}
+	return audienceOf
+}
+
+func estimateWeights(ctx context.Context, t *traces.Trace, r *model.Requesters, groupOf, audienceOf []uint8) error {
 	m := newMixture(r.Groups, int(min(mostParts, t.Len()/requestsPerPart+1)))
 	history, stride := requester.NewHistory(int64(t.Objects()), r.LargeBytes, 1), t.Len()/mostObservations+1
 	var place, repeats, sameClient int64
@@ -80,7 +105,7 @@ func estimateWeights(ctx context.Context, t *traces.Trace, r *model.Requesters, 
 		}
 		for row, who := range requestersOf(r)(&b) {
 			history.LoadAhead(b.Object, row)
-			situation, kind := history.Begin(b.Object[row], valueAt(b.Size, row))
+			situation, kind := history.Begin(b.Object[row], audienceOf[b.Object[row]], valueAt(b.Size, row))
 			if place%stride == 0 {
 				m.observe(history, who, situation, kind, groupOf[who], float64(place)/float64(t.Len()))
 			}

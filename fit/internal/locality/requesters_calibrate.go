@@ -3,6 +3,7 @@ package locality
 import (
 	"context"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -32,16 +33,15 @@ const (
 // earlier requesters, until edge caches hit as often as on the original. The
 // likelihood alone gives too few repeats: it sees one step at a time, and so
 // misses that a requester stays with an object for long.
-func calibrateRequesters(ctx context.Context, t *traces.Trace, l *model.Locality, rank []int32) error {
-	r, trial := l.Requesters, t
-	if t.Len() <= calibratedStart {
+func calibrateRequesters(ctx context.Context, t *traces.Trace, l *model.Locality, rank []int32, audienceOf []uint8) error {
+	r := l.Requesters
+	original, twin := startOf(t, requestersOf(r)), startOf(t, nil)
+	if twin.audienceOf = audienceOf; t.Len() <= calibratedStart {
 		var err error
-		if trial, err = trialTwin(ctx, l, trials); err != nil {
+		if twin, err = twinWithAudiences(ctx, *l); err != nil {
 			return err
 		}
-		defer trial.Close()
 	}
-	original, twin := startOf(t, requestersOf(r)), startOf(trial, nil)
 	for row, id := range original.who {
 		original.who[row] = rank[id]
 	}
@@ -77,10 +77,33 @@ func calibrateRequesters(ctx context.Context, t *traces.Trace, l *model.Locality
 	return ctx.Err()
 }
 
+// twinWithAudiences learns the audiences of a twin's objects by giving each a client of its own.
+func twinWithAudiences(ctx context.Context, l model.Locality) (*requests, error) {
+	kinds := make([][]int64, requester.Kinds)
+	for kind := range kinds {
+		kinds[kind] = make([]int64, requester.Audiences)
+		kinds[kind][kind*requester.Audiences/requester.Kinds] = requester.Whole
+	}
+	l.Requesters = &model.Requesters{Groups: slices.Repeat([]int64{1}, requester.Audiences), Audiences: l.Requesters.Audiences, Draws: [][][]int64{kinds}}
+	t, err := trialTwin(ctx, &l, trials)
+	if err != nil {
+		return nil, err
+	}
+	defer t.Close()
+	twin, names := startOf(t, clientsOf), t.Names(traces.Client)
+	twin.audienceOf = make([]uint8, twin.objects)
+	for row, id := range twin.object {
+		name := names.At(twin.who[row]) // client1, client2, ...
+		twin.audienceOf[id] = name[len(name)-1] - '1'
+	}
+	return twin, nil
+}
+
 // improved takes a Gauss-Newton step towards the least squares of the excess. A
 // penalty on the shifts keeps them from following noise.
 func (s shifts) improved(residual tierRatios, excess func(shifts) tierRatios) shifts {
-	const probe, largest, penalty, sweeps = 0.2, 0.75, 0.02 * 0.02, 100
+	const probe, largest, sweeps = 0.2, 0.75, 100
+	penalties := shifts{4e-4, 4e-4, 4e-4, bursts: 16e-4} // long bursts leave some clients out
 	lowest, highest := shifts{-largest, -largest, -largest, bursts: 0}, shifts{largest, largest, largest, largest}
 	var slopes [len(s)]tierRatios
 	for i := range s {
@@ -95,7 +118,7 @@ func (s shifts) improved(residual tierRatios, excess func(shifts) tierRatios) sh
 	}
 	for range sweeps {
 		for i, slope := range slopes {
-			best := s[i] - (floats.Dot(slope[:], residual[:])+penalty*s[i])/(floats.Dot(slope[:], slope[:])+penalty)
+			best := s[i] - (floats.Dot(slope[:], residual[:])+penalties[i]*s[i])/(floats.Dot(slope[:], slope[:])+penalties[i])
 			best = min(max(best, lowest[i]), highest[i])
 			floats.AddScaled(residual[:], best-s[i], slope[:])
 			s[i] = best
