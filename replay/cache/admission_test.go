@@ -78,7 +78,7 @@ func TestProbability(t *testing.T) {
 func TestVictimIsWhatGetsEvicted(t *testing.T) {
 	w := zipfWorkload(1, 3000, 500, 1).inObjects()
 	for _, name := range policyNames() {
-		if name == "wtinylfu" {
+		if name == "wtinylfu" || name == "wtinylfu-adaptive" {
 			continue // its own contest may evict the window's oldest instead
 		}
 		var evicted, objects int32

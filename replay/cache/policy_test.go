@@ -104,7 +104,7 @@ func TestLoop(t *testing.T) {
 	if got := w.missRatio(t, "lru", 400); got != 1 {
 		t.Errorf("lru misses %.3f", got)
 	}
-	for _, policy := range []string{"mru", "lirs", "clock-pro", "lhd", "wtinylfu", "belady"} {
+	for _, policy := range []string{"mru", "lirs", "clock-pro", "lhd", "wtinylfu", "wtinylfu-adaptive", "lrb:first=1000:batch=4000", "belady"} {
 		if got := w.missRatio(t, policy, 400); got > 0.3 {
 			t.Errorf("%s misses %.3f", policy, got)
 		}
@@ -152,6 +152,7 @@ func TestLHDDensity(t *testing.T) {
 func liveHeap() int64 {
 	var stats runtime.MemStats
 	runtime.GC()
+	runtime.GC() // the second empties the pools
 	runtime.ReadMemStats(&stats)
 	return int64(stats.HeapAlloc)
 }

@@ -17,6 +17,7 @@ var extremes = []string{
 	"lirs:hir=0:ghost=0", "lirs:hir=1", "lirs:hir=0.5:ghost=1e6", "lrfu:lambda=0", "lrfu:lambda=1",
 	"hyperbolic:samples=1", "hyperbolic:per-byte=true", "lhd:samples=1", "lecar:rate=0", "lecar:rate=100",
 	"qdlp:fifo=0:ghost=0", "qdlp:fifo=1:ghost=1", "wtinylfu:window=0:protected=1", "wtinylfu:window=1", "wtinylfu:window=0.5:protected=0",
+	"lrb:window=1:samples=1", "lrb:window=150:first=400:batch=400", "lrb:first=300:admit=tinylfu:window=400",
 	"belady:bypass=true", "belady-size:samples=1", "lru:admit=second-hit+size+probability+tinylfu+adaptsize:limit=20:p=0.9:ttl=10m",
 }
 
@@ -188,7 +189,7 @@ func TestRunEqualsSingleCalls(t *testing.T) {
 
 func TestSeedMatters(t *testing.T) {
 	w := zipfWorkload(5, 3000, 1000, 8).inObjects()
-	for _, variant := range []string{"random", "hyperbolic", "lhd", "lecar", "belady-size", "lru:admit=probability"} {
+	for _, variant := range []string{"random", "hyperbolic", "lhd", "lecar", "cacheus", "lrb:first=200", "belady-size", "lru:admit=probability"} {
 		if slices.Equal(w.run(t, variant, Config{Capacity: 200, Seed: 1}), w.run(t, variant, Config{Capacity: 200, Seed: 2})) {
 			t.Errorf("%s ignores its seed", variant)
 		}
@@ -235,6 +236,9 @@ func TestFullCachesDoNotAllocate(t *testing.T) {
 	w := zipfWorkload(8, 10000, 1000, 1).inObjects()
 	outcomes := make([]Outcome, len(w.Object))
 	for _, variant := range append(policyNames(), "lru:admit=second-hit+tinylfu") {
+		if variant == "lrb" {
+			continue // its batches of examples are still growing
+		}
 		for _, sparse := range []bool{false, true} {
 			c := mustParse(t, variant).New(Config{Capacity: 100, Objects: w.objects, Sparse: sparse})
 			Run(c, w.Batch, outcomes)

@@ -20,6 +20,7 @@ var references = []struct {
 	{policy: "lru-k:k=1", new: lowestScore(latest)},
 	{policy: "lrfu:lambda=1", new: lowestScore(latest)},
 	{policy: "slru:segments=1", new: lowestScore(latest)},
+	{policy: "lrb:first=1M:batch=1M:window=50", new: lowestScore(latest)},
 	{policy: "mru", new: lowestScore(func(o *history, now float64) float64 { return -latest(o, now) })},
 	{policy: "size", new: lowestScore(func(o *history, _ float64) float64 { return -o.size })},
 	{policy: "lfu", new: lowestScore(func(o *history, _ float64) float64 { return o.count() })},

@@ -47,28 +47,28 @@ func (c *sampled) Get(r Request) bool {
 }
 
 func (c *sampled) victim() int32 {
-	c.draw()
+	c.sample = drawSample(c.sample, c.samples, len(c.pool), &c.random)
+	prefetch(c.pool, c.sample)
 	c.chosen = c.pool[c.judge.worst(c.pool, c.sample)].slot
 	return c.chosen
 }
 
-// draw samples with replacement, or takes the whole pool if that is no larger.
-func (c *sampled) draw() {
-	n := min(c.samples, len(c.pool))
-	sample := extended(c.sample, n)[:n]
-	c.sample = sample
-	if n == len(c.pool) {
+// drawSample draws n positions in a pool with replacement, or takes the whole pool
+// if that is no larger. It reuses the memory of the last sample.
+func drawSample(last []int32, n, pool int, source *randomSource) []int32 {
+	sample := extended(last, min(n, pool))[:min(n, pool)]
+	if n >= pool {
 		for i := range sample {
 			sample[i] = int32(i)
 		}
-		return
+		return sample
 	}
-	random, size := c.random, len(c.pool)
+	random := *source
 	for i := range sample {
-		sample[i] = int32(random.below(size))
+		sample[i] = int32(random.below(pool))
 	}
-	c.random = random
-	prefetch(c.pool, sample)
+	*source = random
+	return sample
 }
 
 func (c *sampled) nextVictim() int32 { return c.entries[c.victim()].object }

@@ -12,7 +12,7 @@ const (
 	heapCost   = 56
 	poolCost   = 28
 	sketchCost = 16
-	holesCost  = 24 // what hits leave behind in a journal
+	holesCost  = 32 // what hits leave behind in a journal
 )
 
 var policies = spec.Table[kind]{Kind: "policy", Rows: []spec.Row[kind]{
@@ -64,6 +64,14 @@ var policies = spec.Table[kind]{Kind: "policy", Rows: []spec.Row[kind]{
 	row("lecar", "Follows LRU or LFU at random, with odds learnt from regretted evictions",
 		kind{configure: configureLeCaR, cost: cost{perEntry: heapCost + 8, ghosts: 1}},
 		param("rate", "0.45", "learning rate")),
+	row("cacheus", "As lecar, between a scan-resistant LRU and a churn-resistant LFU; tunes its own learning rate",
+		kind{configure: plain(newCacheus), cost: cost{perEntry: heapCost, ghosts: 1}}),
+	row("lrb", "Evicts, of a sample, what boosted trees predict to be requested last; slow",
+		kind{configure: configureLRB, cost: cost{perEntry: 104, perObject: 32, fixed: 8 << 20, keepsAll: true}},
+		param("window", "auto", "requests for which an object is remembered; auto is 8 times those that first filled the cache"),
+		param("samples", "64", "residents compared at each eviction"),
+		param("batch", "131072", "examples that each model is trained on"),
+		param("first", "8192", "examples for the first model; their number then doubles, up to batch")),
 	row("qdlp qd-lp", "A probationary FIFO and a ghost FIFO before a 2-bit Clock", kind{configure: configureQDLP, cost: cost{ghosts: 1}},
 		param("fifo", "0.1", "the probationary queue's share of the capacity"),
 		param("ghost", "0.9", "weight of the ghosts, as a share of the capacity")),
@@ -71,6 +79,8 @@ var policies = spec.Table[kind]{Kind: "policy", Rows: []spec.Row[kind]{
 		kind{configure: configureWTinyLFU, cost: cost{perEntry: sketchCost}},
 		param("window", "0.01", "the window's share of the capacity"),
 		param("protected", "0.8", "the protected segment's share of the rest")),
+	row("wtinylfu-adaptive caffeine", "W-TinyLFU as in Caffeine, whose window climbs towards a higher hit ratio",
+		kind{configure: plain(newAdaptiveTinyLFU), cost: cost{perEntry: sketchCost}}),
 	row("belady opt min", "Offline: evicts what is requested furthest in the future",
 		kind{configure: configureBelady, cost: cost{perEntry: heapCost}, offline: true},
 		param("bypass", "false", "do not store a newcomer that is requested later than every resident")),

@@ -39,13 +39,17 @@ func (c *wTinyLFU) Get(r Request) bool {
 		return false
 	}
 	c.sketch.record(r.Object, c.residents)
+	c.promote(slot)
+	return true
+}
+
+func (c *wTinyLFU) promote(slot int32) {
 	if q := c.entries[slot].queue; q == probation {
 		c.move(slot, protected)
 		c.overflow(protected, probation, c.protectedShare)
 	} else {
 		c.renew(slot, q)
 	}
-	return true
 }
 
 func (c *wTinyLFU) nextVictim() int32 { return c.entries[c.victim()].object }
