@@ -2,7 +2,6 @@ package formats
 
 import (
 	"bytes"
-	"math"
 	"slices"
 
 	"github.com/wlab/wlab/ingest/internal/timestamp"
@@ -10,48 +9,6 @@ import (
 )
 
 var verdictHit, verdictMiss = []byte("HIT"), []byte("MISS")
-
-// values holds a line's fields by role. A missing one is nil.
-type values [roles][]byte
-
-// reading is a mapping and what follows from it.
-type reading struct {
-	mapping  mapping
-	titles   []string // by binding, the column's name
-	cmcdKeys []string // by binding; nil if none is of CMCD
-
-	timed, ranged, fresh, tiered bool // whether any field tells of these
-	// sizeMayLack is set if a size of 0 is no fault: that of an empty answer, or
-	// the unknown one of a miss.
-	sizeMayLack bool
-	sendsSize   bool // no field has the bytes sent, but ranges need them
-	disk        bool // no field has the object
-}
-
-func (h *header) reading(m mapping) reading {
-	// Beside a status or an offset, a lone "size" is what was sent.
-	if m.has(roleStatus, roleOffset) && !m.has(roleBytes) {
-		m.recast(roleSize, roleBytes)
-	}
-	r := reading{
-		mapping:     m,
-		timed:       m.has(roleTime, roleDate),
-		ranged:      m.has(roleOffset, roleRangeStart, roleRange, roleContentRange),
-		fresh:       m.has(roleLifetime, roleTTL, roleCacheable, roleEdgeControl, roleCacheControl, roleExpires),
-		tiered:      m.has(roleTier, roleViewer, roleResource, roleParentID),
-		sizeMayLack: m.has(roleStatus, roleBytes, roleMethod, roleCache, roleHit),
-		disk:        !m.has(roleObject, roleRequest),
-	}
-	r.sendsSize = r.ranged && !m.has(roleBytes)
-	for _, b := range m {
-		r.titles = append(r.titles, h.title(b.column))
-		if m.has(roleCMCD) {
-			key, _ := cmcdKey(h.names[b.column])
-			r.cmcdKeys = append(r.cmcdKeys, key)
-		}
-	}
-	return r
-}
 
 // assembler makes records from the cells of any format that has named fields.
 type assembler struct {
@@ -211,63 +168,6 @@ func (a *assembler) timeText() []byte {
 
 func isTimeOfDay(b []byte) bool {
 	return len(b) >= len("1:23") && isDigit(b[0]) && (b[1] == ':' || b[2] == ':')
-}
-
-// mostRepeats keeps one bad line from becoming billions of requests.
-const mostRepeats = 1 << 20
-
-// readNumbers returns the role of a number that it cannot read, or roles.
-func (a *assembler) readNumbers(r *Record) (fault role) {
-	v := &a.values
-	fault = roles
-	check := func(role role, ok bool) {
-		if !ok && !isNull(v[role]) {
-			fault = role
-		}
-	}
-	count := func(role role, most int64) int64 {
-		if v[role] == nil {
-			return 0
-		}
-		n, ok := parseSize(v[role])
-		if !ok && a.fractions {
-			n, ok = parseFractionalSize(v[role])
-		}
-		check(role, ok && n <= most)
-		return n
-	}
-	r.Size, r.Bytes = count(roleSize, largestSize), count(roleBytes, largestSize)
-	r.Layers, r.Repeat = int8(count(roleLayers, math.MaxInt8)), int32(count(roleRepeat, mostRepeats))
-	if a.ranged {
-		for _, role := range [...]role{roleOffset, roleRangeStart, roleRangeEnd} {
-			count(role, largestSize)
-		}
-	}
-	var ok bool
-	if v[roleDuration] != nil {
-		r.Duration, ok = parseSeconds(v[roleDuration])
-		check(roleDuration, ok)
-	}
-	if v[roleStatus] != nil && (!a.zeroIsUnknown || string(v[roleStatus]) != "0") {
-		r.Status, ok = parseStatus(v[roleStatus])
-		check(roleStatus, ok)
-	}
-	// An error page or a redirect has a length too, and a range has its own.
-	if v[roleLoggedSize] != nil && (r.Status < 300 || r.Status == 304) {
-		r.LoggedSize, _ = parseWhole(v[roleLoggedSize])
-	} else if r.Status == 200 {
-		r.LoggedSize, _ = parseWhole(v[roleContentLength])
-	}
-	return fault
-}
-
-// isNull knows how databases, R and Varnish export a missing number.
-func isNull(b []byte) bool {
-	switch string(b) {
-	case "null", "NULL", "NA", "N/A", "n/a", `\N`, "None", "(null)", "NaN", "nan", "<NA>":
-		return true
-	}
-	return false
 }
 
 // clientOf drops a port and further proxies, but only from an IP address.
