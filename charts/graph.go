@@ -3,10 +3,10 @@ package charts
 import (
 	"cmp"
 	"fmt"
-	"path/filepath"
 	"slices"
 	"strings"
 
+	"github.com/wlab/wlab/internal/filename"
 	"github.com/wlab/wlab/internal/units"
 	"github.com/wlab/wlab/plots"
 	"github.com/wlab/wlab/replay"
@@ -61,11 +61,8 @@ func networkGraph(r replay.Result) plots.Graph {
 	d := r.Detail
 	g := plots.Graph{
 		Title:    "Load, hits and traffic under " + r.Routing,
-		Subtitle: r.Policy + " on " + r.Topology,
+		Subtitle: r.Policy + " on " + filename.WithoutFolders([]string{r.Topology})[r.Topology],
 		Area:     plots.Axis{Label: "Load (requests)"}, Colour: plots.Axis{Label: "Hits"}, Width: plots.Axis{Label: "Traffic", Unit: plots.Bytes},
-	}
-	if file := topology.File(r.Topology); file != "" {
-		g.Subtitle = r.Policy + " on " + filepath.Base(file) + r.Topology[len(file):]
 	}
 	if r.Size != "" {
 		g.Subtitle += ", size " + string(r.Size)

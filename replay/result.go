@@ -132,8 +132,6 @@ type Window struct {
 	First int64     `json:"first_request"`  // the number of requests before it
 	Start time.Time `json:"start,omitzero"` // zero if the trace has no times
 	Counts
-	// Network gives way to Result.NetworkWindows.
-	Network *NetworkWindow `json:"-"`
 }
 
 // NetworkWindow holds what a network measured during a window: the fields of
@@ -150,9 +148,6 @@ func (r Result) During(window int) Result {
 	w := r.Windows[window]
 	r.Counts, r.Windows = w.Counts, []Window{w}
 	r.Hops, r.RoundTripMs, r.Measures, r.ServedBy, r.Detail = 0, 0, nil, nil, nil
-	if w.Network != nil {
-		r.Measures = w.Network.Measures
-	}
 	if window < len(r.NetworkWindows) {
 		n := r.NetworkWindows[window]
 		r.NetworkWindows = []NetworkWindow{n}

@@ -135,7 +135,7 @@ func (out replayOutput) save(ctx context.Context, app *app, results []replay.Res
 		}
 		written += " and "
 	}
-	figures := charts.Replay(results)
+	figures := append(charts.Replay(results), charts.Network(results)...)
 	if err := saveCharts(ctx, app, chartDir, figures); err != nil {
 		return err
 	}

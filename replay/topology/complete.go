@@ -111,8 +111,8 @@ func (g *Graph) complete(b backbone) error {
 	}
 	if inside, outside := g.splitLargestPart(); len(outside) > 0 {
 		gap := fmt.Sprintf("no path leads from %s to %s", g.describe(inside[:1]), g.describe(outside))
-		g.Warnings = append(g.Warnings, fmt.Sprintf("the graph is not connected, so only its largest component runs: %d of %s, without %s",
-			len(inside), units.Plural(int64(len(g.Nodes)), "node"), g.describe(outside)))
+		g.Warnings = append(g.Warnings, fmt.Sprintf("the graph is not connected, so only its largest component runs: %s of %s, without %s",
+			units.Count(int64(len(inside))), units.Plural(int64(len(g.Nodes)), "node"), g.describe(outside)))
 		if g.keep(inside); !g.hasCache() || !isBackbone && g.checkRoles() != nil {
 			return fmt.Errorf("the graph is not connected, and its largest component lacks a client, a cache or an origin: %s", gap)
 		}

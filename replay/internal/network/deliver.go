@@ -135,9 +135,8 @@ func (n *Network) Branch(branch Path, bytes int64) {
 // Stored counts what a scheme writes to storage of its own at the local server
 // while it serves a request, in the unit of the capacities.
 func (n *Network) Stored(size int64) {
-	if n.write(n.request.Local, size); size > 0 {
-		n.note(n.request.Local, cache.Stored)
-	}
+	n.write(n.request.Local, size)
+	n.note(n.request.Local, cache.Stored)
 }
 
 // Unstored takes back a write that was counted, but did not take place.

@@ -53,7 +53,7 @@ func placeSites(n *Network, names traces.Names) [][]Node {
 	}
 	// The nodes of a generated graph are no places, so any one will do that a site has to itself.
 	if len(dealt) > 0 && (n.RealPlaces || len(claimed) > 0 || len(dealt) > len(servers)) {
-		n.Warn("Sites that match no node of the topology were put at arbitrary servers: %s. A sites file, with lines of site,node, maps them.", listSome(dealt))
+		n.Warn("Sites that match no node of the topology were put at arbitrary servers: %s. To map them, give a sites file with lines of site,node.", listSome(dealt))
 	}
 	return sites
 }

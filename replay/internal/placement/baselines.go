@@ -70,7 +70,7 @@ func (s *streamCaching) serveStream(r *network.Request) {
 			s.deliver(r, layer, source)
 		} else if stored && (s.countObjects || s.bytes(r.Bytes, layer) > 0) {
 			s.network.Copy(source, r.Local, s.bytes(r.Bytes, layer))
-			s.network.Stored(-s.size(r.Bytes, layer)) // Copy counts a write, as Put has already.
+			s.network.Unstored(r.Local, s.size(r.Bytes, layer)) // Copy counts a write, as Put has already.
 		}
 	}
 }

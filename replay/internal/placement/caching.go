@@ -117,7 +117,7 @@ func (s *split) shrinkCaches() {
 		r.Next = s.latest[r.Object].Next // an offline policy must not wait for a use that is past
 		static := s.replicas.nearest(r.Object, r.Local, r.Origin) == r.Local
 		if !static && former.Has(r.Local, r.Object) && !s.caches.Get(r.Local, &r) && s.caches.Put(r.Local, &r) {
-			s.network.Stored(-r.Size) // Put counts a write, but the copy was there.
+			s.network.Unstored(r.Local, r.Size) // Put counts a write, but the copy was there.
 		}
 	}
 }
