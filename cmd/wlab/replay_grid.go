@@ -82,6 +82,11 @@ func (g *gridFlags) grid(app *app) (replay.Grid, error) {
 	for _, reason := range leftOut {
 		app.warnf("%v", reason)
 	}
+	// Nor are those of the maps of sites and objects.
+	plain := grid
+	if plain.Base.Sites, plain.Base.Assignment = "", ""; err != nil && plain.Check() == nil {
+		return grid, err
+	}
 	return grid, usageError(err)
 }
 
