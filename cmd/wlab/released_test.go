@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"io/fs"
 	"maps"
+	"math"
+	"math/rand/v2"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -85,12 +87,18 @@ grids:
   - {name: laws, kind: ranks}
 `
 
+// releasedInput has objects with log-normal lives, a gap, and a line to skip.
 func releasedInput() string {
-	log := []string{"time,object,size,bytes,client,site,method,status,cache", "no request"}
-	for i := range 6000 {
-		object := i/40 + i*i%97%(1+i%23)
-		log = append(log, fmt.Sprintf("%d,/%d,%d,%[3]d,c%d,s%d,GET,200,%s", 1_700_000_000+100*i+i/5000*100_000, object, 1000+object*37%9000,
-			i%29, i%3, []string{"HIT", "MISS"}[i%2]))
+	log, random := []string{"time,object,size,bytes,client,site,method,status,cache", "no request"}, rand.New(rand.NewPCG(1, 1))
+	const day, days = 86400, 30
+	for object := range 300 {
+		birth := days * day * random.Float64()
+		for range 1 + 400/(4+object%100) {
+			if when := int(birth + day*math.Exp(random.NormFloat64())); when < days*day && when/day != 20 {
+				log = append(log, fmt.Sprintf("%d,/%d,%d,%[3]d,c%d,s%d,GET,200,%s", 1_700_006_400+when, object, 1000+object*37%9000,
+					len(log)%29, len(log)%3, []string{"HIT", "MISS"}[len(log)%2]))
+			}
+		}
 	}
 	return strings.Join(log, "\n") + "\n"
 }
