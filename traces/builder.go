@@ -1,6 +1,7 @@
 package traces
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -86,23 +87,60 @@ func (b *Builder) Finish(ctx context.Context, tables Tables) (*Trace, error) {
 	}
 	defer b.Discard()
 	batches, err := b.spool.seal()
-	if err == nil && (b.spool.provisional || tables.ObjectSize != nil) {
+	// The sizes and the names go into a store of their own, as the spool's is sealed.
+	late := new(spill.Store)
+	var viewSizes func()
+	switch {
+	case err != nil:
+	case b.spool.provisional:
 		batches, err = b.rewrite(ctx, batches, tables.ObjectSize)
+	case tables.ObjectSize != nil:
+		viewSizes, err = b.addSizes(ctx, late, batches, tables.ObjectSize)
+	}
+	var names map[Columns]Names
+	if err = cmp.Or(err, b.spool.limits.err()); err == nil {
+		names, err = storeNames(late, b.spool.numberings, &tables)
 	}
 	if err != nil {
-		return nil, err
+		return nil, errors.Join(err, late.Close())
 	}
-	if err := b.spool.limits.err(); err != nil {
-		return nil, err
+	if viewSizes != nil {
+		viewSizes()
 	}
-	nameStore := new(spill.Store)
-	names, err := storeNames(nameStore, b.spool.numberings, &tables)
-	if err != nil {
-		return nil, errors.Join(err, nameStore.Close())
-	}
-	t := newTrace(b.spool.columns, batches, names, b.spool.store, nameStore)
+	t := newTrace(b.spool.columns, batches, names, b.spool.store, late)
 	b.spool = nil
 	return t, nil
+}
+
+// objectSizes returns the sizes by the spool's ids.
+func (s *spool) objectSizes(objectSize func(int32) int64) []int64 {
+	sizes := make([]int64, len(s.numberings[Object].given))
+	for id, given := range s.numberings[Object].given {
+		sizes[id] = objectSize(given)
+	}
+	return sizes
+}
+
+// addSizes completes batches that are in order, writing only the columns that
+// change. Once the store is sealed, view points the batches at them.
+func (b *Builder) addSizes(ctx context.Context, store *spill.Store, batches []Batch, objectSize func(int32) int64) (view func(), err error) {
+	sizes, extents := b.spool.objectSizes(objectSize), make([][2]spill.Extent, len(batches))
+	b.spool.columns, b.spool.limits = b.spool.columns|Size, limits{}
+	var size, offset []int64
+	for i, batch := range batches {
+		batch.Size, batch.Offset = append(size[:0], batch.Size...), append(offset[:0], batch.Offset...)
+		completeSizes(&batch, sizes)
+		b.spool.limits.check(&batch)
+		size, offset, extents[i] = batch.Size, batch.Offset, [2]spill.Extent{spill.Append(store, batch.Size), spill.Append(store, batch.Offset)}
+		if err := cmp.Or(ctx.Err(), store.Err()); err != nil {
+			return nil, err
+		}
+	}
+	return func() {
+		for i := range batches {
+			batches[i].Size, batches[i].Offset = spill.View[int64](store, extents[i][0]), spill.View[int64](store, extents[i][1])
+		}
+	}, nil
 }
 
 // rewrite passes the rows through a second spool, in time order and with sizes.
@@ -111,11 +149,7 @@ func (b *Builder) rewrite(ctx context.Context, batches []Batch, objectSize func(
 	defer first.store.Close()
 	b.spool = newSpool(first.columns)
 	if objectSize != nil {
-		sizes := make([]int64, len(first.numberings[Object].given))
-		for id, given := range first.numberings[Object].given {
-			sizes[id] = objectSize(given)
-		}
-		b.spool.fillSizes(sizes)
+		b.spool.fillSizes(first.objectSizes(objectSize))
 	}
 	for runs := range inTimeOrder(batches) {
 		if err := ctx.Err(); err != nil {

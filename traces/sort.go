@@ -20,9 +20,10 @@ type sorter struct {
 	sorted        Batch
 }
 
-func (s *sorter) sort(b *Batch, fields []field) {
+// sort reports whether b was out of order.
+func (s *sorter) sort(b *Batch, fields []field) bool {
 	if slices.IsSorted(b.Time) {
-		return
+		return false
 	}
 	s.stamps, s.runs = s.stamps[:0], s.runs[:0]
 	for row, time := range b.Time {
@@ -37,6 +38,7 @@ func (s *sorter) sort(b *Batch, fields []field) {
 		f.values.appendRuns(&s.sorted, []Batch{*b}, s.runs)
 	}
 	*b, s.sorted = s.sorted, *b
+	return true
 }
 
 // mergeSort moves only the part of two halves that overlaps, so it takes linear

@@ -20,8 +20,12 @@ type spool struct {
 	pending Batch
 
 	// The rest belongs to the goroutine in storing while there is one.
-	storing    errgroup.Group
-	full       Batch
+	storing errgroup.Group
+	full    Batch
+	// held is the latest batch of a log that is a little out of order. It waits to
+	// be merged with the next, which spares a second pass over the whole trace.
+	held       Batch
+	merged     [2]Batch
 	sorter     sorter
 	numberings map[Columns]*numbering
 	limits     limits
@@ -53,6 +57,7 @@ func (s *spool) widen(f field) {
 	s.columns |= f.column
 	s.fields = s.columns.fields()
 	f.setUnknown(&s.pending, s.pending.Len())
+	f.setUnknown(&s.held, s.held.Len())
 	var given []int32
 	if stored := len(s.extents[Object]); stored > 0 {
 		var unknown Batch
@@ -94,22 +99,48 @@ func (s *spool) flush() error {
 }
 
 func (s *spool) storeFull() error {
-	b, fields := &s.full, s.columns.fields()
-	if s.sizes != nil {
-		b.Size = append(b.Size, make([]int64, b.Len()-len(b.Size))...)
-		for row, id := range b.Object {
-			if b.Size[row] < 1 {
-				b.Size[row] = s.sizes[id]
-			}
+	if !s.columns.Has(Time) || !s.sorter.sort(&s.full, s.columns.fields()) && s.held.Len() == 0 {
+		return s.storeSorted(&s.full)
+	}
+	if s.held.Len() == 0 {
+		s.held, s.full = s.full, Batch{}
+		return nil
+	}
+	sources, next := []Batch{s.held, s.full}, 0
+	for runs := range inTimeOrder(sources) {
+		for _, f := range s.columns.fields() {
+			f.values.truncate(&s.merged[next])
+			f.values.appendRuns(&s.merged[next], sources, runs)
+			f.values.truncate(&s.full)
 		}
-		for row, offset := range b.Offset {
-			if offset < UnknownOffset {
-				b.Offset[row] = max(0, b.Size[row]+offset+1)
-			}
+		next++
+	}
+	s.held, s.merged[1] = s.merged[1], s.held
+	return s.storeSorted(&s.merged[0])
+}
+
+// completeSizes takes the size of each row that has none from those of the objects.
+func completeSizes(b *Batch, sizes []int64) {
+	b.Size = append(b.Size, make([]int64, b.Len()-len(b.Size))...)
+	for row, id := range b.Object {
+		if b.Size[row] < 1 {
+			b.Size[row] = sizes[id]
 		}
 	}
+	for row, offset := range b.Offset {
+		if offset < UnknownOffset {
+			b.Offset[row] = max(0, b.Size[row]+offset+1)
+		}
+	}
+}
+
+// storeSorted empties b.
+func (s *spool) storeSorted(b *Batch) error {
+	fields := s.columns.fields()
+	if s.sizes != nil {
+		completeSizes(b, s.sizes)
+	}
 	if s.columns.Has(Time) {
-		s.sorter.sort(b, fields)
 		s.provisional = s.provisional || b.Time[0] < s.latest
 		s.latest = max(s.latest, b.Time[b.Len()-1])
 	}
@@ -136,6 +167,11 @@ func (s *spool) seal() ([]Batch, error) {
 	if err := cmp.Or(s.flush(), s.storing.Wait()); err != nil {
 		return nil, err
 	}
+	if s.held.Len() > 0 {
+		if err := s.storeSorted(&s.held); err != nil {
+			return nil, err
+		}
+	}
 	if err := s.store.Seal(); err != nil {
 		return nil, err
 	}
@@ -146,53 +182,4 @@ func (s *spool) seal() ([]Batch, error) {
 		}
 	}
 	return batches, nil
-}
-
-// numbering replaces ids by their order of first appearance.
-type numbering struct {
-	given []int32 // by new id
-	// dense holds, by given id, the new id plus one. It is nil for as long as
-	// the given ids are already right, which spares a random read a request.
-	dense []int32
-}
-
-func (n *numbering) renumber(ids []int32) error {
-	if n.dense == nil {
-		if seen, ok := followsOn(ids, int32(len(n.given))); ok {
-			for id := int32(len(n.given)); id < seen; id++ {
-				n.given = append(n.given, id)
-			}
-			return nil
-		}
-		n.dense = make([]int32, len(n.given))
-		for id := range n.dense {
-			n.dense[id] = int32(id) + 1
-		}
-	}
-	for row, id := range ids {
-		if uint(id) >= uint(len(n.dense)) {
-			if id < 0 {
-				return fmt.Errorf("id %d is negative", id)
-			}
-			n.dense = append(n.dense, make([]int32, int(id)+1-len(n.dense))...)
-		}
-		if n.dense[id] == 0 {
-			n.given = append(n.given, id)
-			n.dense[id] = int32(len(n.given))
-		}
-		ids[row] = n.dense[id] - 1
-	}
-	return nil
-}
-
-// followsOn reports whether ids are numbered by first appearance, given that
-// seen came before them, and how many have been seen afterwards.
-func followsOn(ids []int32, seen int32) (int32, bool) {
-	for _, id := range ids {
-		if uint32(id) > uint32(seen) {
-			return 0, false
-		}
-		seen = max(seen, id+1)
-	}
-	return seen, true
 }
