@@ -50,6 +50,9 @@ func (a *analysis) questions() []question {
 		leading = append(leading, question{"input", "Can these answers be trusted?", 0, a.answerInput})
 	}
 	leading = append(leading, a.diagnosisQuestions()...)
+	if a.overview.Streaming != nil {
+		leading = append(leading, question{"streaming", "How is the video watched?", onLines, a.answerStreaming})
+	}
 	return append(leading,
 		question{"best_hit_ratio", "What is the best possible hit ratio?", onAll, a.answerBest},
 		question{"logged_cache", "How did the real cache do?", onLines, a.answerLoggedCache},

@@ -6,6 +6,7 @@ import (
 
 	"github.com/wlab/wlab/ingest"
 	"github.com/wlab/wlab/internal/units"
+	"github.com/wlab/wlab/traces"
 )
 
 // notableLoss is the share of the lines, bytes or lifetimes that may be missing
@@ -16,6 +17,19 @@ func (a *analysis) skippedMuch() bool { return a.overview.SkippedShare() > notab
 
 func (a *analysis) guessedMuch() bool { return a.overview.GuessedByteShare > notableLoss }
 
+// keysHoldCMCD reports whether many requests cannot hit here for a reason that no
+// cache of video leaves standing.
+func (a *analysis) keysHoldCMCD() bool {
+	const looked = 1000
+	names, holding := a.replayed.Names(traces.Object), 0
+	for i := range looked {
+		if strings.Contains(names.At(int32(i*names.Len()/looked)), "CMCD=") {
+			holding++
+		}
+	}
+	return holding > notableLoss*looked
+}
+
 // doubt says in a few words why an answer is unreliable, or is empty.
 func (a *analysis) doubt(restsOnSizes bool) string {
 	var doubts []string
@@ -25,12 +39,18 @@ func (a *analysis) doubt(restsOnSizes bool) string {
 	if restsOnSizes && a.guessedMuch() {
 		doubts = append(doubts, "sizes are guessed for "+units.Percent(a.overview.GuessedByteShare)+" of the bytes")
 	}
+	if restsOnSizes && a.keysHoldCMCD() {
+		doubts = append(doubts, "the keys hold the players' CMCD reports, which differ on every request")
+	}
 	return strings.Join(doubts, ", and ")
 }
 
 func (a *analysis) answerInput() Answer {
 	o := a.overview
 	answer := Answer{Text: "Not fully: " + a.doubt(true) + "."}
+	if a.keysHoldCMCD() {
+		answer.Headline, answer.Text = "keys hold CMCD", answer.Text+" Pass --drop-query CMCD."
+	}
 	if a.guessedMuch() {
 		answer.Headline = units.Percent(o.GuessedByteShare) + " of bytes guessed"
 	}

@@ -7,7 +7,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/apache/arrow/go/v15/arrow/array"
+
 	"github.com/wlab/wlab/diagnose"
+	"github.com/wlab/wlab/ingest"
 	"github.com/wlab/wlab/internal/units"
 	"github.com/wlab/wlab/replay"
 	"github.com/wlab/wlab/traces"
@@ -17,12 +20,14 @@ const lifetimeFields = "Cache-Control and the cache's verdict (in nginx, $sent_h
 
 // freshness is what is known of how long responses may be kept.
 type freshness struct {
-	// replayed is the analysed trace, with calibrated lifetimes if there are any.
+	// replayed is the analysed trace, with the real cache's lifetimes and keys if they are known.
 	replayed *traces.Trace
-	// calibrated is the whole trace with those lifetimes, or nil.
+	// calibrated is the whole trace with those, or nil.
 	calibrated *traces.Trace
 	// lifetimeSource says in words where they come from; it is empty without any.
 	lifetimeSource string
+	// ignoredParameters are those that the real cache leaves out of its key.
+	ignoredParameters string
 	// unknownLifetimes is the share of requests whose response never expires here.
 	unknownLifetimes float64
 }
@@ -35,21 +40,40 @@ func (a *analysis) findLifetimes(ctx context.Context, _ func(done, total int64))
 	switch {
 	case err != nil && !errors.Is(err, diagnose.ErrNoVerdicts):
 		return err
-	case !a.analysed.Columns().Has(traces.Time):
-	case err == nil && a.diagnosis.Reliable && slices.ContainsFunc(a.diagnosis.Classes, limitsLifetime):
-		if a.calibrated, err = a.diagnosis.WithLifetimes(ctx); err != nil {
-			return err
-		}
-		a.made = append(a.made, a.calibrated)
-		a.lifetimeSource, a.unknownLifetimes = "the lifetimes calibrated to the real cache", 0
-		a.replayed, _, err = a.analysedPart(ctx, a.calibrated)
-		return err
-	case err == nil && a.diagnosis.Reliable: // The verdicts show that nothing expires.
+	case err == nil && a.diagnosis.Reliable:
 		a.unknownLifetimes = 0
-	case a.analysed.Columns().Has(traces.Lifetime):
+		return a.followRealCache(ctx)
+	case a.analysed.Columns().Has(traces.Time | traces.Lifetime):
 		a.lifetimeSource, a.unknownLifetimes = "the logged lifetimes", unknownLifetimes(a.analysed)
 	}
 	return nil
+}
+
+// followRealCache gives the replayed trace the real cache's lifetimes and keys.
+func (a *analysis) followRealCache(ctx context.Context) (err error) {
+	t := a.whole
+	if t.Columns().Has(traces.Time) && slices.ContainsFunc(a.diagnosis.Classes, limitsLifetime) {
+		if t, err = a.diagnosis.WithLifetimes(ctx); err != nil {
+			return err
+		}
+		a.made, a.lifetimeSource = append(a.made, t), "the lifetimes calibrated to the real cache"
+	}
+	if a.ignoredParameters = strings.Join(a.diagnosis.Calibrated.IgnoredParameters, ","); a.ignoredParameters != "" {
+		records := t.Records()
+		reader, err := array.NewRecordReader(records[0].Schema(), records)
+		if err != nil {
+			return err
+		}
+		if t, _, err = ingest.ReadRecords(ctx, a.name(), reader, ingest.Options{DropQuery: a.ignoredParameters, Jobs: a.Jobs}); err != nil {
+			return err
+		}
+		a.made = append(a.made, t)
+	}
+	if t != a.whole {
+		a.calibrated = t
+		a.replayed, _, err = a.analysedPart(ctx, t)
+	}
+	return err
 }
 
 func limitsLifetime(c diagnose.Class) bool {
@@ -124,6 +148,9 @@ func (a *analysis) withModel() string {
 	}
 	if a.chunk() > 0 {
 		parts = append(parts, a.overview.Ranges.describeChunk())
+	}
+	if a.ignoredParameters != "" {
+		parts = append(parts, "keys without "+a.ignoredParameters+", as the real cache has them")
 	}
 	if parts == nil {
 		return ""

@@ -27,9 +27,9 @@ func lines(header string, count int, line func(i int) string) string {
 	return log.String()
 }
 
-func realLog(t *testing.T, name string) string {
+func corpusLog(t *testing.T, name string) string {
 	t.Helper()
-	file, err := os.Open(corpus.Path(t, "real-caches/"+name+".log.zst"))
+	file, err := os.Open(corpus.Path(t, name+".log.zst"))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -76,7 +76,7 @@ func TestWithoutLifetimesAnswersAreUpperBounds(t *testing.T) {
 
 func TestReportLeadsWithTheRealCache(t *testing.T) {
 	const nginxHitRatio = 1 - 15751.0/35944 // by the origin's count
-	withoutHeader := regexp.MustCompile(`(?m) "[^"]*"$`).ReplaceAllString(realLog(t, "nginx"), "")
+	withoutHeader := regexp.MustCompile(`(?m) "[^"]*"$`).ReplaceAllString(corpusLog(t, "real-caches/nginx"), "")
 	r := build(t, "nginx.log", withoutHeader, quick)
 	if first := r.Answers[0]; first.Topic != "diagnosis" || !first.Answered {
 		t.Errorf("the report opens with %+v", first)
@@ -88,7 +88,7 @@ func TestReportLeadsWithTheRealCache(t *testing.T) {
 
 func TestRangedLogIsAnsweredByChunk(t *testing.T) {
 	const nginxOriginBytes = 1737953785
-	log := realLog(t, "nginx-ranges")
+	log := corpusLog(t, "real-caches/nginx-ranges")
 	r := build(t, "ranges.log", log, quick)
 	start, _ := r.roomy().Measure("start_hit_ratio")
 	if got := float64(r.roomy().OriginBytes); math.Abs(got/nginxOriginBytes-1) > 0.01 || math.Abs(start-r.Stats.Workload.LoggedCache.HitRatio) > 0.01 {
@@ -127,6 +127,35 @@ func TestMuchLostIsSaidFirstAndOnEachAnswer(t *testing.T) {
 		}
 		if r.answer(t, c.untouched).Unreliable {
 			t.Errorf("%s: %s does not rest on what was lost", name, c.untouched)
+		}
+	}
+}
+
+// Each of 200 objects is asked for in turn, with a query that the cache ignores.
+func TestKeysFollowTheRealCache(t *testing.T) {
+	line := func(i int) string {
+		return fmt.Sprintf("%d,/%d.jpg?CMCD=bl%%3D%d,1024,%s", 1_700_000_000+i, i%200, i, map[bool]string{true: "MISS", false: "HIT"}[i < 200])
+	}
+	r := build(t, "cmcd.csv", lines("time,url,size,cache", 4000, line), quick)
+	if best := r.answer(t, "best_hit_ratio"); best.Headline != "95.0%" || best.Unreliable {
+		t.Errorf("with verdicts: %+v", best)
+	}
+	r = build(t, "cmcd.csv", lines("time,url,size,other", 4000, func(i int) string { return strings.NewReplacer("MISS", "", "HIT", "").Replace(line(i)) }), quick)
+	if first := r.Answers[0]; !strings.Contains(first.Text, "--drop-query CMCD") || !r.answer(t, "cache_size").Unreliable && r.answer(t, "cache_size").Answered {
+		t.Errorf("without verdicts the report opens with %+v", first)
+	}
+}
+
+func TestVideoLogGetsAStreamingSection(t *testing.T) {
+	o := quick
+	o.Dir = t.TempDir()
+	r := build(t, "players.log", corpusLog(t, "players/hls-dash"), o)
+	if got := r.answer(t, "streaming").Headline; got != "120 viewings of 14 titles" || r.Stats.Ranges != nil {
+		t.Errorf("got %q; ranges %+v", got, r.Stats.Ranges)
+	}
+	for _, chart := range []string{"retention", "concurrent-viewers", "rendition-mix", "prefix-caching"} {
+		if !strings.Contains(savedPage(t, r), chart+".png") {
+			t.Errorf("the page lacks %s", chart)
 		}
 	}
 }

@@ -28,6 +28,8 @@ type Overview struct {
 	// Ranges is set if many answers are partial. The workload's best ratios are
 	// then those of a cache of chunks.
 	Ranges *Ranges `json:"ranges,omitempty"`
+	// Streaming is set for a log of video or audio.
+	Streaming *stats.Streaming `json:"streaming,omitempty"`
 	// Notices say which requests were left out of the analysis, a sentence each.
 	Notices []string `json:"-"`
 }
@@ -43,8 +45,9 @@ func Describe(ctx context.Context, t *traces.Trace, o Options) (Overview, error)
 	if err != nil {
 		return Overview{}, err
 	}
-	a.close()
-	return a.overview, nil
+	defer a.close()
+	err = a.describeStreaming(ctx, nil)
+	return a.overview, err
 }
 
 // WriteText prints the overview for a terminal.
@@ -55,6 +58,9 @@ func (o Overview) WriteText(w io.Writer) error {
 	}
 	fmt.Fprintf(w, "\nAs a cache sees it (%s)\n", units.Plural(o.Workload.Requests, "request"))
 	err = errors.Join(err, o.workloadTable().Write(w))
+	if s := o.Streaming; s != nil {
+		fmt.Fprint(w, "\nStreaming\n", text.Wrap(text.Printable(sentences(append([]string{s.Summary()}, s.Caveats...)...)), "", lineWidth))
+	}
 	fmt.Fprint(w, "\nTop objects\n")
 	return errors.Join(err, o.topTable().Write(w))
 }

@@ -132,6 +132,7 @@ func (a *analysis) runStages(ctx context.Context) error {
 		{"calibrating to the real cache", a.findLifetimes},
 		{"replaying policies", a.replayPolicies},
 		{"finding cache sizes", a.findSizes},
+		{"finding viewings", a.describeStreaming},
 	}
 	twin := []stage{{"fitting models", a.fitModel}, {"generating a twin", a.generateTwin}, {"comparing the twin", a.compareTwin}}
 

@@ -27,7 +27,7 @@ const (
 	modelFile   = "model.json"
 	resultsFile = "results.csv"
 	twinFile    = "synthetic.arrow"
-	// calibratedFile is written only when lifetimes were calibrated.
+	// calibratedFile is written only when the real cache's lifetimes or keys were used.
 	calibratedFile = "calibrated.arrow"
 )
 

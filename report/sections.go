@@ -37,7 +37,7 @@ type picture struct {
 
 // sections lays out the page.
 func (a *analysis) sections() []section {
-	sections := a.diagnosisSections()
+	sections := slices.Concat(a.diagnosisSections(), a.streamingSections())
 	return append(sections,
 		section{
 			ID: "traffic", Title: "Traffic", Absent: "There is no chart of requests over time: the input has no times, or only one.",

@@ -37,14 +37,14 @@ func runStats(ctx context.Context, app *app, input *inputFlags, paths []string, 
 		return err
 	}
 	defer t.Close()
-	if plotDir != "" {
-		if err := saveCharts(ctx, app, plotDir, charts.Traffic(t)); err != nil {
-			return err
-		}
-	}
 	overview, err := report.Describe(ctx, t, report.Options{Input: summary, All: input.all})
 	if err != nil {
 		return err
+	}
+	if plotDir != "" {
+		if err := saveCharts(ctx, app, plotDir, append(charts.Traffic(t), charts.Streaming(overview.Streaming)...)); err != nil {
+			return err
+		}
 	}
 	if app.warnOfEach(overview.Notices); overview.Workload == nil {
 		app.warnf("no request is cacheable; --all describes them all the same")
