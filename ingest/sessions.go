@@ -1,7 +1,6 @@
 package ingest
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -38,7 +37,9 @@ func toSessions(ctx context.Context, t *traces.Trace, o *Options, l *ledger) (*t
 	if !t.Columns().Has(traces.Time) {
 		return nil, option.Errorf("%s needs times, and this input has none", sessionsOption)
 	}
-	found, err := sessions.Find(ctx, sessionLog(t), o.Title)
+	log := sessionLog(t)
+	log.OneCore = o.Jobs == 1
+	found, err := sessions.Find(ctx, log, o.Title)
 	if err != nil {
 		return nil, err
 	}
@@ -65,14 +66,14 @@ func holdsViewings(t *traces.Trace) bool {
 }
 
 func sessionLog(t *traces.Trace) *sessions.Log {
-	batches, cacheable := t.Batches(), t.IsCacheable()
-	return sessions.NewLog(len(batches), t.Names(traces.Object), t.Names(traces.Client), func(i int) sessions.Batch {
-		b := &batches[i]
-		return sessions.Batch{
+	log, cacheable := &sessions.Log{Objects: t.Objects(), Clients: t.Names(traces.Client).Len(), AppendKey: t.Tables().Object}, t.IsCacheable()
+	for _, b := range t.Batches() {
+		log.Batches = append(log.Batches, sessions.Batch{
 			Time: b.Time, Size: b.Size, Bytes: b.Bytes, Offset: b.Offset, Object: b.Object, Client: b.Client, Site: b.Site, Status: b.Status,
-			Keep: func(row int) bool { return cacheable(b, row) },
-		}
-	})
+			Keep: func(row int) bool { return cacheable(&b, row) },
+		})
+	}
+	return log
 }
 
 // titleTotal sums the viewings of a title.
@@ -189,11 +190,7 @@ func buildSessions(ctx context.Context, t *traces.Trace, found *sessions.Found, 
 	if err := flush(); err != nil {
 		return nil, err
 	}
-	namer := func(column traces.Columns) traces.Namer {
-		return func(dst []byte, id int32) []byte { return append(dst, t.Names(column).At(id)...) }
-	}
-	return builder.Finish(ctx, traces.Tables{
-		Object: func(dst []byte, id int32) []byte { return append(dst, cmp.Or(found.Titles[id].Name, "/")...) },
-		Client: namer(traces.Client), Site: namer(traces.Site),
-	})
+	tables := t.Tables()
+	tables.Object = func(dst []byte, id int32) []byte { return append(dst, found.Titles[id].Name...) }
+	return builder.Finish(ctx, tables)
 }

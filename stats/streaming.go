@@ -153,14 +153,14 @@ func sampledVideoShare(t *traces.Trace) float64 {
 }
 
 func sessionLog(t *traces.Trace) *sessions.Log {
-	batches, cacheable := t.Batches(), t.IsCacheable()
-	return sessions.NewLog(len(batches), t.Names(traces.Object), t.Names(traces.Client), func(i int) sessions.Batch {
-		b := &batches[i]
-		return sessions.Batch{
+	log, cacheable := &sessions.Log{Objects: t.Objects(), Clients: t.Names(traces.Client).Len(), AppendKey: t.Tables().Object}, t.IsCacheable()
+	for _, b := range t.Batches() {
+		log.Batches = append(log.Batches, sessions.Batch{
 			Time: b.Time, Size: b.Size, Bytes: b.Bytes, Offset: b.Offset, Object: b.Object, Client: b.Client, Site: b.Site, Status: b.Status,
-			Keep: func(row int) bool { return cacheable(b, row) },
-		}
-	})
+			Keep: func(row int) bool { return cacheable(&b, row) },
+		})
+	}
+	return log
 }
 
 func cacheableBytes(t *traces.Trace) (bytes int64) {

@@ -125,16 +125,23 @@ func renditionMix(all []sessions.Rendition) []Rendition {
 
 func bitRate(r sessions.Rendition) float64 { return 8 * float64(r.Bytes) / r.Seconds }
 
-// commonRates returns the bit rates of the most played renditions without a
-// height, no two of them close.
+// commonRates returns the bit rates around which the renditions without a height
+// lie, leaving out those that are hardly played.
 func commonRates(all []sessions.Rendition) []float64 {
-	const mostRates, apart = 8, 1.3
+	const mostRates, apart, leastShare = 8, 1.3, 0.005
+	left := slices.DeleteFunc(slices.Clone(all), func(r sessions.Rendition) bool { return r.Audio || r.Height != "" || r.Seconds == 0 || r.Bytes == 0 })
 	var rates []float64
-	for _, r := range slices.SortedStableFunc(slices.Values(all), func(a, b sessions.Rendition) int { return cmp.Compare(b.Seconds, a.Seconds) }) {
-		if r.Audio || r.Height != "" || r.Seconds == 0 || r.Bytes == 0 || len(rates) == mostRates {
-			continue
-		}
-		if rate := bitRate(r); !slices.ContainsFunc(rates, func(other float64) bool { return max(rate/other, other/rate) < apart }) {
+	var total float64
+	for len(left) > 0 && len(rates) < mostRates {
+		rate, seconds := bitRate(slices.MaxFunc(left, func(a, b sessions.Rendition) int { return cmp.Compare(a.Seconds, b.Seconds) })), 0.0
+		left = slices.DeleteFunc(left, func(r sessions.Rendition) bool {
+			near := max(bitRate(r)/rate, rate/bitRate(r)) < apart
+			if near {
+				seconds += r.Seconds
+			}
+			return near
+		})
+		if total += seconds; seconds >= leastShare*total {
 			rates = append(rates, rate)
 		}
 	}

@@ -69,7 +69,7 @@ type Catalog struct {
 }
 
 // Scan reads the keys of objects, which are numbered in order of first request.
-// It hands each video object's query, if it has one, to query.
+// It hands each video object's query, if it has one, to query. It keeps no key.
 func Scan(objects int, key func(id int32) string, query func(id int32, path Path, query string)) *Catalog {
 	c := &Catalog{Paths: make([]Path, objects)}
 	dirs, names := map[string]int32{}, map[string]int32{}

@@ -40,18 +40,14 @@ type Fetch struct {
 // and for ranges that were not logged.
 func (f *Found) Fetches(ctx context.Context, log *Log, visit func(Fetch)) error {
 	fetched := make([]coverage, len(f.layout.tracks))
-	return log.each(ctx, func(r *request) {
-		o := &f.layout.objects[r.object]
-		if o.track < 0 {
-			return
-		}
-		t := f.layout.tracks[o.track]
+	return log.eachVideo(ctx, f.layout.objects, func(r *request) {
+		t := f.layout.tracks[r.track]
 		if t.timeline == nil || t.title.live || t.isUnplaced() {
 			return
 		}
-		if from, to, isMedia := t.place(o.number, r); isMedia {
+		if from, to, isMedia := t.place(r); isMedia {
 			bytes, length := float64(r.bytes), t.timeline.length
-			fresh := fetched[o.track].add(from, to) / (to - from)
+			fresh := fetched[r.track].add(from, to) / (to - from)
 			visit(Fetch{Title: t.title.id, From: min(from/length, 1), To: min(to/length, 1), Bytes: bytes, New: bytes * fresh})
 		}
 	})

@@ -109,7 +109,8 @@ func setPaces(lines []*timeline) {
 			line.seconds = said
 		case own[i].seconds == 0:
 			line.seconds, line.borrowed = others, others > 0
-		case own[i].seconds < enoughSeconds && !line.files && math.Abs(own[i].value()-others) < others/3:
+		case !line.files && own[i].seconds < enoughSeconds && math.Abs(own[i].value()-others) < others/3,
+			!line.files && own[i].seconds < enoughSeconds/2 && own[i].value() < others: // perhaps still filling its buffer
 			line.seconds = others
 		default:
 			line.seconds = own[i].value()

@@ -101,7 +101,7 @@ func simulate(p packager, s scene, seed uint64) (*Log, []played) {
 		b.Time, b.Object, b.Client = append(b.Time, (logStart+int64(line.time))*second), append(b.Object, ids[line.key]), append(b.Client, int32(line.client))
 		b.Size, b.Bytes, b.Offset = append(b.Size, line.size), append(b.Bytes, line.bytes), append(b.Offset, line.offset)
 	}
-	log := &Log{Batches: []Batch{b}, Objects: len(keys), Clients: s.clients, Key: func(id int32) string { return keys[id] }}
+	log := &Log{Batches: []Batch{b}, Objects: len(keys), Clients: s.clients, AppendKey: func(dst []byte, id int32) []byte { return append(dst, keys[id]...) }}
 	return log, sim.truth
 }
 

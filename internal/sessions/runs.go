@@ -83,29 +83,25 @@ func newFollower(f *Found, log *Log) *follower {
 
 func (f *follower) follow(ctx context.Context) error {
 	sweep := f.log.start() + sweepTime
-	err := f.log.each(ctx, func(r *request) {
-		o := &f.layout.objects[r.object]
-		if o.track < 0 {
-			return
-		}
-		t := f.layout.tracks[o.track]
-		if t.title == nil || len(t.title.timelines) == 0 {
+	err := f.log.eachVideo(ctx, f.layout.objects, func(r *request) {
+		t := f.layout.tracks[r.track]
+		if t.title == nil {
 			return
 		}
 		if r.time >= sweep {
 			f.sweep(r.time)
 			sweep = r.time + sweepTime
 		}
-		f.groupOf(r, o, t.title).add(r, o, t)
+		f.groupOf(r, t.title).add(r, t)
 	})
 	f.sweep(1 << 62)
 	return err
 }
 
-func (f *follower) groupOf(r *request, o *object, t *title) *group {
+func (f *follower) groupOf(r *request, t *title) *group {
 	key := groupKey{r.client, t.id}
-	if o.session > 0 {
-		key.viewer = f.clients + o.session - 1
+	if r.session > 0 {
+		key.viewer = f.clients + r.session - 1
 	}
 	g := f.latest[key.viewer]
 	if g != nil && g.title == t {
@@ -125,27 +121,27 @@ func (f *follower) groupOf(r *request, o *object, t *title) *group {
 	return g
 }
 
-func (g *group) add(r *request, o *object, t *track) {
+func (g *group) add(r *request, t *track) {
 	g.lastHeard = r.time
 	if t.entry || t.kind == media.File && r.offset == 0 && !g.title.manifests {
-		g.enter(r.time, o.token)
+		g.enter(r.time, r.token)
 	}
-	from, to, isMedia := t.place(o.number, r)
+	from, to, isMedia := t.place(r)
 	if !isMedia {
 		g.overhead, g.overheadRequests = g.overhead+r.bytes, g.overheadRequests+1
 		return
 	}
 	unplaced := t.kind == media.File && r.offset == unknownOffset
-	current := g.continued(t, from, unplaced, r.time, o.token)
+	current := g.continued(t, from, unplaced, r.time, r.token)
 	if current == nil {
-		current = &run{track: t, first: from, start: r.time, token: o.token, client: r.client, site: r.site}
+		current = &run{track: t, first: from, start: r.time, token: r.token, client: r.client, site: r.site}
 		g.open, g.waiting = append(g.open, current), append(g.waiting, current)
 	} else {
 		if unplaced {
 			from, to = current.next, current.next+to
 		}
 		current.clock.tick(r.time-current.end, r.time, from)
-		current.tokenVaries = current.tokenVaries || current.token != o.token
+		current.tokenVaries = current.tokenVaries || current.token != r.token
 	}
 	current.last, current.next, current.end = from, to, r.time
 	current.requests, current.bytes = current.requests+1, current.bytes+r.bytes+g.overhead
@@ -155,11 +151,11 @@ func (g *group) add(r *request, o *object, t *track) {
 
 // place returns the part of its timeline that a request fetches, or false for
 // one that fetches no new media.
-func (t *track) place(number int64, r *request) (from, to float64, isMedia bool) {
+func (t *track) place(r *request) (from, to float64, isMedia bool) {
 	const headerStart = 16 << 10
 	switch t.kind {
 	case media.Segment:
-		from = t.timeline.position(number)
+		from = t.timeline.position(r.number)
 		return from, from + 1, r.offset <= 0
 	case media.File:
 		offset, size := max(r.offset, 0), float64(max(t.size, 1))

@@ -16,37 +16,6 @@ import (
 	"github.com/wlab/wlab/internal/spill"
 )
 
-// Batch holds the columns of a trace that matter here. Time and Object are required.
-type Batch struct {
-	Time, Size, Bytes, Offset []int64
-	Object, Client, Site      []int32
-	Status                    []int16
-	// Keep says which requests count.
-	Keep func(row int) bool
-}
-
-// Log is a trace in time order, with dense ids.
-type Log struct {
-	Batches          []Batch
-	Objects, Clients int
-	Key              func(object int32) string
-}
-
-// Names are those of a column's ids.
-type Names interface {
-	Len() int
-	At(id int32) string
-}
-
-// NewLog gathers the batches of a trace.
-func NewLog(batches int, objects, clients Names, batch func(i int) Batch) *Log {
-	log := &Log{Objects: objects.Len(), Clients: clients.Len(), Key: objects.At}
-	for i := range batches {
-		log.Batches = append(log.Batches, batch(i))
-	}
-	return log
-}
-
 // Viewing is one viewer's stay with one title.
 type Viewing struct {
 	Start, End          int64 // microseconds
@@ -106,55 +75,6 @@ func Find(ctx context.Context, log *Log, title *regexp.Regexp) (*Found, error) {
 
 // Close frees the temporary file.
 func (f *Found) Close() error { return f.spool.Close() }
-
-const second = int64(1e6)
-
-// What the Offset of a request can be, beside a number of bytes.
-const unknownOffset = -1
-
-// A request is one row of the log.
-type request struct {
-	time, size, bytes, offset int64
-	object, client, site      int32
-}
-
-func (b *Batch) read(row int, r *request) {
-	r.time, r.object = b.Time[row], b.Object[row]
-	r.client, r.site, r.size = at(b.Client, row), at(b.Site, row), at(b.Size, row)
-	if r.bytes = r.size; b.Bytes != nil {
-		r.bytes = b.Bytes[row]
-	}
-	if r.offset = at(b.Offset, row); b.Offset == nil && at(b.Status, row) == 206 {
-		r.offset = unknownOffset
-	}
-}
-
-func at[T int16 | int32 | int64](column []T, row int) T {
-	if column == nil {
-		return 0
-	}
-	return column[row]
-}
-
-// each visits the requests that count, in order.
-func (l *Log) each(ctx context.Context, visit func(*request)) error {
-	var r request
-	for i := range l.Batches {
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-		b := &l.Batches[i]
-		for row := range b.Object {
-			if b.Keep(row) {
-				b.read(row, &r)
-				visit(&r)
-			}
-		}
-	}
-	return nil
-}
-
-func (l *Log) start() int64 { return l.Batches[0].Time[0] }
 
 // HasSegments reports whether any key is that of a numbered segment.
 func HasSegments(objects int, key func(object int32) string) bool {

@@ -74,7 +74,11 @@ func (t *track) isUnplaced() bool { return t.kind == media.File && 2*t.unplaced 
 
 func (s *survey) findTimelines() {
 	for _, t := range s.titles {
-		s.addTimelines(t)
+		if s.addTimelines(t); len(t.timelines) == 0 {
+			for _, m := range t.tracks {
+				m.title = nil
+			}
+		}
 	}
 	for id, o := range s.objects {
 		if o.track >= 0 && s.tracks[o.track].kind == media.Segment {

@@ -13,6 +13,9 @@ type folder struct {
 	path  string
 	id    int32  // the same for equal paths
 	token uint32 // a hash of what was taken out
+	// The track that it last held spares most look-ups.
+	lastIdentity identity
+	lastTrack    int32
 }
 
 // An audience says whether more than one viewing used a directory, or one value

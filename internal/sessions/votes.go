@@ -85,12 +85,8 @@ func (s *survey) vote(ctx context.Context) error {
 	recent := make([][]visit, max(s.log.Clients, 1))
 	start := s.log.start()
 	sweep, order := start+idleTime, int64(0)
-	return s.log.each(ctx, func(r *request) {
-		o := &s.objects[r.object]
-		if o.track < 0 {
-			return
-		}
-		t := s.tracks[o.track]
+	return s.log.eachVideo(ctx, s.objects, func(r *request) {
+		t := s.tracks[r.track]
 		if t.family == nil || t.kind == media.Extra || t.kind != media.Manifest && !t.family.isOpen() {
 			return
 		}
@@ -106,7 +102,7 @@ func (s *survey) vote(ctx context.Context) error {
 		i := slices.IndexFunc(visits, func(v visit) bool { return v.family == t.family })
 		if t.family.isOpen() && (i < 0 || r.time-visits[i].time > idleTime) {
 			// At the log's start, viewers are under way whose manifests it lacks.
-			t.family.cast(visits, t, o.number, r.time, r.time-start < 2*nextTime && t.kind != media.File)
+			t.family.cast(visits, t, r.number, r.time, r.time-start < 2*nextTime && t.kind != media.File)
 		}
 		if i < 0 {
 			i = len(visits)
@@ -120,10 +116,10 @@ func (s *survey) vote(ctx context.Context) error {
 		v := &recent[r.client][i]
 		order++
 		if v.time, v.order = r.time, order; t.kind == media.Segment {
-			if v.segment == t && o.number > v.number {
-				v.step = o.number - v.number
+			if v.segment == t && r.number > v.number {
+				v.step = r.number - v.number
 			}
-			v.segment, v.number = t, o.number
+			v.segment, v.number = t, r.number
 		}
 	})
 }
