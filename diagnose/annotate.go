@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 
-	"github.com/wlab/wlab/internal/verdict"
 	"github.com/wlab/wlab/replay/cache"
 	"github.com/wlab/wlab/traces"
 )
@@ -25,12 +24,8 @@ func (r *Result) WithLifetimes(ctx context.Context) (*traces.Trace, error) {
 	lifetimes := make([]int64, traces.BatchLen)
 	for _, b := range s.Batches() {
 		for row := range b.Object {
-			var logged int64
-			if b.Lifetime != nil {
-				logged = b.Lifetime[row]
-			}
-			switch kind, lifetime := s.kinds[b.Cache[row]], classOf(&b, row).of(logged); {
-			case kind == verdict.Pass || kind == verdict.Unknown:
+			switch lifetime := classOf(&b, row).of(loggedLifetime(&b, row)); {
+			case passes(s.kinds[b.Cache[row]]):
 				lifetimes[row] = traces.Uncacheable
 			case lifetime == cache.Never:
 				lifetimes[row] = endless

@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"github.com/wlab/wlab/internal/verdict"
-	"github.com/wlab/wlab/replay/cache"
 	"github.com/wlab/wlab/traces"
 )
 
@@ -38,7 +37,8 @@ func calibrate(ctx context.Context, whole *history, sample *simulator, until uin
 	})
 	c.chooseSite()
 	c.trial = c.findCapacity(c.best, c.site, 0)
-	c.tryGrace()
+	c.tryGraceOnLogged()
+	c.tryGraceOnFitted()
 	c.tryStorages()
 	c.tryInactivity()
 	c.tryPolicies()
@@ -88,12 +88,12 @@ func (c *calibrator) chooseSite() {
 
 // wrongAbove reports whether more than that share of the verdicts is wrong.
 func (c *calibrator) wrongAbove(share float64) bool {
-	return c.trial.errors() >= fewestEvictions && float64(c.trial.errors()) > share*float64(c.trial.requests)
+	return c.trial.errors() >= fewestVerdicts && float64(c.trial.errors()) > share*float64(c.trial.requests)
 }
 
 // adopt makes m the best model if it has clearly fewer errors.
 func (c *calibrator) adopt(m *model, t trial) bool {
-	better := t.errors()+2 < c.trial.errors()*9/10
+	better := t.beats(c.trial)
 	if better {
 		c.best, c.trial = m, t
 	}
@@ -219,76 +219,4 @@ func (c *calibrator) tryPolicies() {
 			c.consider(lru.changed(func(m *model) { m.storage, m.inactive = bare.with(name), 0 }))
 		}
 	}
-}
-
-// loggedGrace returns for how long past their lifetime copies were logged as stale.
-func loggedGrace(evidence []observation, l *lifetimes) int64 {
-	var overdue []int64
-	for i := range evidence {
-		if o := &evidence[i]; o.kind == verdict.Stale {
-			if lifetime := l.root.find(&o.traits).of(o.lifetime); lifetime > 0 && o.age > lifetime {
-				overdue = append(overdue, o.age-lifetime)
-			}
-		}
-	}
-	if len(overdue) < fewestEvictions {
-		return 0
-	}
-	slices.Sort(overdue)
-	longest := overdue[len(overdue)*99/100]
-	return roundest(longest, longest+longest/10+1)
-}
-
-// tryGrace looks for stale copies that were logged as plain hits, as Varnish's are.
-// Their refresh is not logged, so only the request after a logged fetch tells an
-// age, and what it finds is lifetime and grace together.
-func (c *calibrator) tryGrace() {
-	if !c.wrongAbove(0.005) || c.byKind[verdict.Stale] > 0 || !c.Columns().Has(traces.Time) {
-		return
-	}
-	following := slices.DeleteFunc(slices.Clone(c.evidence), func(o observation) bool { return !o.followsFetch })
-	both := fitLifetimes(following, len(c.sites), sinceUse)
-	shortest := int64(0)
-	for _, class := range both.classes {
-		if class.lifetime > second && class.lifetime < cache.Never && (shortest == 0 || class.lifetime < shortest) {
-			shortest = class.lifetime
-		}
-	}
-	plain, best, fewest := c.best, c.best, c.trial
-	for _, seconds := range []int64{10, 2, 5, 15, 20, 30, 60, 120, 300, 600, 3600} {
-		grace := seconds * second
-		if grace >= shortest || grace < shortest/100 && seconds != 10 {
-			continue
-		}
-		m := plain.changed(func(m *model) { m.lifetimes, m.stale = both.without(grace), grace })
-		if t := c.try(m, c.site, c.trial.capacity); t.errors() < fewest.errors() {
-			best, fewest = m, t
-		}
-	}
-	if best != plain {
-		c.adopt(best, c.findCapacity(best, c.site, c.trial.capacity))
-	}
-}
-
-// without returns the lifetimes that remain once a grace is taken from the fitted ones.
-func (l *lifetimes) without(grace int64) *lifetimes {
-	shorter := &lifetimes{clock: l.clock}
-	var shorten func(c *class) *class
-	shorten = func(c *class) *class {
-		clone := *c
-		if clone.exceptions = nil; c.lifetime > grace && c.lifetime < cache.Never {
-			clone.lifetime -= grace
-		}
-		for _, e := range c.exceptions {
-			classes := map[int32]*class{}
-			for value, inner := range e.classes {
-				classes[value] = shorten(inner)
-			}
-			clone.exceptions = append(clone.exceptions, exceptions{e.trait, classes})
-		}
-		shorter.classes = append(shorter.classes, &clone)
-		return &clone
-	}
-	shorter.root = shorten(l.root)
-	return shorter
 }

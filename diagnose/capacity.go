@@ -12,6 +12,9 @@ type trial struct {
 // surplus is how many more hits the simulation has than the log.
 func (t trial) surplus() float64 { return float64(t.falseHits - t.falseMisses) }
 
+// beats reports whether t has fewer errors than other by more than chance would give.
+func (t trial) beats(other trial) bool { return t.errors()+2 < other.errors()*9/10 }
+
 // unlimited guesses from t how a cache without a limit would fare, which saves
 // balance a trial.
 func (t trial) unlimited() trial {
@@ -28,21 +31,21 @@ func (c *calibrator) try(m *model, s *site, capacity int64) trial {
 	return trial{r.sum(0, int(c.until)), capacity, int64(float64(r.peak) / c.share)}
 }
 
-// fewestEvictions is how many verdicts a capacity must explain to be believed.
-const fewestEvictions = 8
+// fewestVerdicts is how many a capacity or a setting must explain to be believed.
+const fewestVerdicts = 8
 
 // findCapacity returns the capacity that reproduces most of a site's verdicts, or
 // no limit if none does much better than that. guess may be 0.
 func (c *calibrator) findCapacity(m *model, s *site, guess int64) trial {
 	unlimited := c.try(m, s, 0)
-	if unlimited.falseHits < fewestEvictions || unlimited.peak < 2 {
+	if unlimited.falseHits < fewestVerdicts || unlimited.peak < 2 {
 		return unlimited
 	}
 	if guess == 0 {
 		guess = unlimited.peak / 3
 	}
 	best := c.descend(m, s, c.balance(m, s, c.try(m, s, min(max(guess, 1), unlimited.peak-1)), unlimited))
-	if explained := unlimited.errors() - best.errors(); explained < max(fewestEvictions, unlimited.errors()/10) {
+	if explained := unlimited.errors() - best.errors(); explained < max(fewestVerdicts, unlimited.errors()/10) {
 		return unlimited
 	}
 	return best

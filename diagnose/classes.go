@@ -116,7 +116,7 @@ func (g *grower) grow(c *class) {
 func (g *grower) split(c *class) bool {
 	var best exceptions
 	var bestGain float64
-	for t := range traitCount {
+	for t := range oneObject + 1 {
 		if t == oneObject && bestGain > 0 { // Single objects can fit anything, so they come last.
 			break
 		}

@@ -172,7 +172,7 @@ func (d *diagnosis) calibrate(ctx context.Context) {
 	d.checked = d.runs
 	// The last part may show what the first could not, such as the first evictions.
 	early, late := sumOf(d.runs, 0, trainingPeriods), sumOf(d.runs, trainingPeriods, periods)
-	if late.errors() >= fewestEvictions && 1-late.agreement() > 2*(1-early.agreement())+0.001 {
+	if late.errors() >= fewestVerdicts && 1-late.agreement() > 2*(1-early.agreement())+0.001 {
 		m, _ := calibrate(ctx, d.whole.history, d.sample, periods)
 		if runs := d.refine(ctx, m, periods); sumOf(runs, 0, periods).errors() < early.errors()+late.errors() {
 			d.model, d.runs = m, runs

@@ -1,6 +1,7 @@
 package diagnose
 
 import (
+	"math"
 	"math/bits"
 
 	"github.com/wlab/wlab/internal/query"
@@ -31,6 +32,7 @@ type entry struct {
 	size          int64
 	firstFetch    int64 // the time of its first logged fetch in training, or cache.Never
 	object, chunk int32
+	lifetime      int32 // see statedSeconds; of its first request that did not pass
 	status        int16 // see otherStatus
 }
 
@@ -56,7 +58,9 @@ const (
 )
 
 // passes reports whether the request went past the cache.
-func (e *event) passes() bool { return e.kind == verdict.Pass || e.kind == verdict.Unknown }
+func (e *event) passes() bool { return passes(e.kind) }
+
+func passes(kind verdict.Kind) bool { return kind == verdict.Pass || kind == verdict.Unknown }
 
 // fetches reports whether the verdict says that the cache asked its origin.
 func (e *event) fetches() bool { return e.kind != verdict.Hit }
@@ -145,9 +149,7 @@ func (h *history) add(b *traces.Batch, row int, object int32, e event) {
 		s = h.sites[b.Site[row]]
 	}
 	size, offset, sent := extent(b, row)
-	if e.sent = sent; b.Lifetime != nil {
-		e.lifetime = b.Lifetime[row]
-	}
+	e.sent, e.lifetime = sent, loggedLifetime(b, row)
 	key := entry{object: object, status: otherStatus(b, row), size: size}
 	if key.status != 0 {
 		key.size = max(sent, 1)
@@ -169,11 +171,29 @@ func (h *history) add(b *traces.Batch, row int, object int32, e event) {
 			key.chunk, key.size = int32(chunk), min(h.chunk, size-chunk*h.chunk)
 		}
 		e.entry, e.size = s.entry(key), key.size
-		if known := &s.entries[e.entry]; e.fetches() && !e.passes() && known.firstFetch == cache.Never && e.period < trainingPeriods {
+		known := &s.entries[e.entry]
+		if known.lifetime == onlyPasses {
+			known.lifetime = statedSeconds(e.kind, e.lifetime)
+		}
+		if e.fetches() && !e.passes() && known.firstFetch == cache.Never && e.period < trainingPeriods {
 			known.firstFetch = e.time
 		}
 		s.events = append(s.events, e)
 	}
+}
+
+// onlyPasses is the stated lifetime of what always went past the cache.
+const onlyPasses = -2
+
+// statedSeconds returns a logged lifetime as the value of a trait.
+func statedSeconds(kind verdict.Kind, lifetime int64) int32 {
+	switch {
+	case passes(kind):
+		return onlyPasses
+	case lifetime <= 0:
+		return int32(max(lifetime, traces.Uncacheable))
+	}
+	return int32(min(lifetime/second+1, math.MaxInt32))
 }
 
 func (e entry) key() uint64 {
@@ -191,7 +211,7 @@ func (s *site) entry(e entry) int32 {
 		id = s.byKey[e.key()]
 	}
 	if id == 0 {
-		e.firstFetch = cache.Never
+		e.firstFetch, e.lifetime = cache.Never, onlyPasses
 		s.entries = append(s.entries, e)
 		if id = int32(len(s.entries)); direct {
 			s.byObject[e.object] = id
@@ -229,6 +249,7 @@ func (k *keys) traitsOf(site int32, e *entry) traits {
 	object := k.objects[e.object]
 	t := k.folders[object.folder]
 	t[extension], t[status], t[atSite], t[oneObject] = object.extension, int32(e.status), site, e.object
+	t[statedLifetime] = e.lifetime
 	t[sizeBand] = int32(bits.Len64(uint64(e.size-1) / smallestBand))
 	if object.hasQuery {
 		t[hasQuery] = 1

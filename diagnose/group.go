@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"maps"
 	"slices"
-	"strings"
 
 	"github.com/wlab/wlab/replay/cache"
 	"github.com/wlab/wlab/traces"
@@ -14,6 +13,8 @@ import (
 // share a top folder, or a host.
 type group struct {
 	name                  string
+	values                map[trait]int32 // that define it
+	common                traits          // that all its members share, or tooRare
 	class                 *class
 	requests, missedBytes int64
 	misses                [causeCount]int64
@@ -111,15 +112,7 @@ const mostClasses = 20
 
 func (g *grouping) classes() ([]Class, Misses) {
 	groups := slices.DeleteFunc(slices.Clone(g.all), func(g *group) bool { return g.requests == 0 })
-	taken := map[string]bool{}
-	for _, group := range groups {
-		taken[group.name] = true
-	}
-	for _, group := range groups {
-		if short := strings.Replace(group.name, withoutExtension, "", 1); !taken[short] && !strings.HasPrefix(short, "*") {
-			group.name = short
-		}
-	}
+	g.nameGroups(groups)
 	slices.SortStableFunc(groups, func(a, b *group) int { return cmp.Compare(b.missed(), a.missed()) })
 	if len(groups) > mostClasses {
 		rest := &group{name: "(further classes)"}

@@ -2,6 +2,7 @@ package diagnose
 
 import (
 	"fmt"
+	"math"
 	"strings"
 
 	"github.com/wlab/wlab/internal/units"
@@ -9,7 +10,7 @@ import (
 )
 
 // grouping divides the classes further for display, so that each large folder,
-// host and status has a row even where the cache treats them alike.
+// host, status and logged lifetime has a row even where one rule covers them.
 type grouping struct {
 	*diagnosis
 	large  map[condition]bool
@@ -18,12 +19,14 @@ type grouping struct {
 }
 
 // shownTraits are those by which classes are divided.
-var shownTraits = [...]trait{host, topFolder, status}
+var shownTraits = [...]trait{host, topFolder, status, statedLifetime}
 
 type groupKey struct {
 	class  *class
-	values [len(shownTraits)]int32 // -1 for a value that is too rare
+	values [len(shownTraits)]int32 // or tooRare
 }
+
+const tooRare = math.MinInt32
 
 func newGrouping(d *diagnosis) *grouping {
 	g := &grouping{diagnosis: d, large: map[condition]bool{}, groups: map[groupKey]*group{}}
@@ -59,6 +62,7 @@ func (g *grouping) group(c *class, t traits) *group {
 		exact.values[i] = t[shown]
 	}
 	if known := g.groups[exact]; known != nil {
+		known.narrow(&t)
 		return known
 	}
 	key, values := exact, map[trait]int32{}
@@ -66,18 +70,57 @@ func (g *grouping) group(c *class, t traits) *group {
 		if g.large[condition{shown, t[shown]}] {
 			values[shown] = t[shown]
 		} else {
-			key.values[i] = -1
+			key.values[i] = tooRare
 		}
 	}
 	if g.groups[key] == nil {
 		for _, condition := range c.conditions {
 			values[condition.trait] = condition.value
 		}
-		g.groups[key] = &group{name: g.name(values), class: c, lifetimes: map[int64]int64{}}
+		g.groups[key] = &group{values: values, common: t, class: c, lifetimes: map[int64]int64{}}
 		g.all = append(g.all, g.groups[key])
 	}
 	g.groups[exact] = g.groups[key]
+	g.groups[key].narrow(&t)
 	return g.groups[key]
+}
+
+// namingTraits tell apart groups that would have the same name.
+var namingTraits = [...]trait{secondFolder, extension, thirdFolder}
+
+// narrow notes the traits of another member.
+func (g *group) narrow(t *traits) {
+	for _, naming := range namingTraits {
+		if g.common[naming] != t[naming] {
+			g.common[naming] = tooRare
+		}
+	}
+}
+
+// nameGroups gives each group the shortest name that tells it from the others.
+func (g *grouping) nameGroups(groups []*group) {
+	uses := func() map[string]int {
+		counts := map[string]int{}
+		for _, group := range groups {
+			group.name = g.name(group.values)
+			counts[group.name]++
+		}
+		return counts
+	}
+	for _, naming := range namingTraits {
+		counts := uses()
+		for _, group := range groups {
+			if counts[group.name] > 1 && group.common[naming] != tooRare {
+				group.values[naming] = group.common[naming]
+			}
+		}
+	}
+	counts := uses()
+	for _, group := range groups {
+		if short := strings.Replace(group.name, withoutExtension, "", 1); counts[short] == 0 && !strings.HasPrefix(short, "*") {
+			group.name = short
+		}
+	}
 }
 
 const withoutExtension = " without extension"
@@ -95,9 +138,6 @@ func (g *grouping) name(values map[trait]int32) string {
 		folder += "*/" + last + "/"
 	}
 	name := word(host) + folder + "*" + word(extension)
-	if name == "*" && len(values) == 0 {
-		return "(the rest)"
-	}
 	if object, ok := values[oneObject]; ok {
 		name = g.keys.names.At(object)
 	} else if value, ok := values[extension]; ok && value == 0 {
@@ -116,6 +156,9 @@ func (g *grouping) name(values map[trait]int32) string {
 	}
 	if site, ok := values[atSite]; ok {
 		name += " at " + g.Names(traces.Site).At(site)
+	}
+	if name == "*" {
+		return "(the rest)"
 	}
 	return name
 }

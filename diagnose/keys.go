@@ -26,6 +26,7 @@ const (
 	atSite
 	sizeBand
 	oneObject
+	statedLifetime // in the log; it divides classes for display only
 	traitCount
 )
 

@@ -12,6 +12,7 @@ import (
 
 	"github.com/wlab/wlab/internal/option"
 	"github.com/wlab/wlab/internal/query"
+	"github.com/wlab/wlab/internal/verdict"
 	"github.com/wlab/wlab/replay"
 	"github.com/wlab/wlab/replay/cache"
 	"github.com/wlab/wlab/traces"
@@ -94,7 +95,7 @@ func (d *diagnosis) predict(ctx context.Context, s *simulator, base []*run, prop
 		merged := d.keys.merged(p.dropped)
 		for id, site := range s.sites {
 			simulation := s.simulation(models[i], site)
-			if simulation.scale = p.scale; p.group != nil {
+			if simulation.scale, simulation.clearedAt = p.scale, base[id].filledBy; p.group != nil {
 				groups := d.groups.of(simulation)
 				simulation.scaled = func(entry int32) bool { return groups[entry] == p.group }
 			}
@@ -155,8 +156,8 @@ func (d *diagnosis) caveat(p *proposal, m *model, runs []*run) string {
 		lifetime, _ := g.lifetime()
 		switch {
 		case p.group != nil && p.group != g || g.requests*50 < d.total.requests:
-		case grows && lifetime == cache.Never && g.misses[evicted]*200 > g.requests && g.oldestHit < (last-first)/4:
-			return "nothing in " + g.name + " stayed long enough to show whether it expires, so the gain is an upper bound"
+		case grows && lifetime == cache.Never && g.misses[evicted]*200 > g.requests && (g.oldestHit < (last-first)/4 || d.mayHideRefreshes()):
+			return "the log cannot show whether " + g.name + " would expire if it were kept longer, so the gain is an upper bound"
 		case p.scale > 0 && p.scale < 1 && lifetime == cache.Never:
 			return "nothing in " + g.name + " was seen to expire, so its lifetime is unknown and the loss is a lower bound"
 		case p.scale > 1 && d.warm() && lifetime != cache.Never && float64(lifetime)*p.scale > float64(last-first)/2:
@@ -167,4 +168,11 @@ func (d *diagnosis) caveat(p *proposal, m *model, runs []*run) string {
 		return "the log shows no eviction, so the order of eviction has no effect unless a size is given too"
 	}
 	return ""
+}
+
+// mayHideRefreshes reports whether old hits may be grace at work. Varnish has that
+// by default, and only a lifetime that is seen to end shows that it is off.
+func (d *diagnosis) mayHideRefreshes() bool {
+	ends := func(g *group) bool { return g.misses[expired] > 0 }
+	return d.byKind[verdict.Stale] == 0 && (d.model.stale > 0 || d.model.storage.name == varnish.name && !slices.ContainsFunc(d.groups.all, ends))
 }

@@ -101,6 +101,7 @@ func TestPredictions(t *testing.T) {
 		{"fifo", byFolder, naive{capacities: mebibytes(45), fifo: true}, 90},
 		{"inactive", byFolder, naive{inactive: 600}, 10},
 		{"grace", byFolder, naive{capacities: mebibytes(30), grace: 10, eager: true}, 15},
+		{"grace on logged lifetimes", byFolder, naive{capacities: mebibytes(10), grace: 120, eager: true, logsLifetime: true}, 30},
 		{"second use", byFolder, naive{minUses: 2}, 0},
 		{"largest object", byEverything, naive{capacities: mebibytes(60), largest: 256 << 10}, 30},
 		{"purges", byFolder, naive{capacities: mebibytes(20), purges: 0.01}, 50},

@@ -7,55 +7,6 @@ import (
 	"github.com/wlab/wlab/traces"
 )
 
-// tally counts the viewers' requests of some period.
-type tally struct {
-	requests          int64
-	logged, simulated losses
-	// Of the requests on which the simulation had a say, how many it was right
-	// about and how many not, by the logged verdict.
-	hits, misses, falseHits, falseMisses int64
-	firstMisses                          int64 // right about, but only because they were first requests
-	assumed                              int64 // first requests that hit, taken as the cache's initial contents
-	uncached                             int64 // logged misses that passed the cache
-}
-
-// losses are what a cache did not save.
-type losses struct{ misses, missedBytes, originBytes int64 }
-
-func (l *losses) add(other losses) {
-	l.misses += other.misses
-	l.missedBytes += other.missedBytes
-	l.originBytes += other.originBytes
-}
-
-func (l losses) minus(other losses) losses {
-	return losses{l.misses - other.misses, l.missedBytes - other.missedBytes, l.originBytes - other.originBytes}
-}
-
-func (t *tally) add(other tally) {
-	t.requests += other.requests
-	t.logged.add(other.logged)
-	t.simulated.add(other.simulated)
-	t.hits += other.hits
-	t.misses += other.misses
-	t.falseHits += other.falseHits
-	t.falseMisses += other.falseMisses
-	t.firstMisses += other.firstMisses
-	t.assumed += other.assumed
-	t.uncached += other.uncached
-}
-
-func (t tally) errors() int64 { return t.falseHits + t.falseMisses }
-
-// agreement returns the share of the verdicts that were reproduced.
-func (t tally) agreement() float64 {
-	right := t.hits + t.misses + t.firstMisses + t.uncached
-	if right+t.errors() == 0 {
-		return 1
-	}
-	return float64(right) / float64(right+t.errors())
-}
-
 // simulation is one site's history under one cache.
 type simulation struct {
 	*model
@@ -68,7 +19,10 @@ type simulation struct {
 	aliases []int32                // by entry; nil if keys stay as they are
 	scale   float64                // of lifetimes; 0 is 1
 	scaled  func(entry int32) bool // nil for all
-	record  bool                   // keep each event's outcome
+	// clearedAt, if not 0, is the event by which the logged cache had evicted all
+	// that it held at the start. A larger one gets no credit for later hits on first requests.
+	clearedAt int
+	record    bool // keep each event's outcome
 }
 
 // run is the result of a simulation.
@@ -76,6 +30,7 @@ type run struct {
 	periods  [periods]tally
 	peak     int64 // the most room that was used
 	filledAt int   // the period of the first eviction, or -1
+	filledBy int   // and the event after it, or 0
 	outcomes []cache.Outcome
 }
 
@@ -139,13 +94,13 @@ func (s *simulation) run() *run {
 			continue
 		}
 		// Once a cache has evicted, nothing is left of what it held at the start.
-		assumed := first && e.kind.IsHit() && r.filledAt < 0 && (s.inactive == 0 || e.time-s.history.start < s.inactive) &&
+		assumed := first && e.kind.IsHit() && r.filledAt < 0 && (s.clearedAt == 0 || i < s.clearedAt) &&
 			(e.place&opens != 0 || !s.history.byFirstChunk || request.assumed) && s.restore(proxy, use, e)
 		outcome := s.serve(proxy, use, e)
 		if outcome&cache.Stored != 0 && r.filledAt < 0 {
 			used := proxy.Used()
 			if r.peak = max(r.peak, used); used+e.size > capacity && e.size <= capacity {
-				r.filledAt = int(e.period)
+				r.filledAt, r.filledBy = int(e.period), i+1
 			}
 		}
 		if s.record {
@@ -163,6 +118,9 @@ func (s *simulation) run() *run {
 
 // restore stores a copy from before the log began, if one can have lasted.
 func (s *simulation) restore(proxy *cache.Proxy, use cache.Request, e *event) bool {
+	if s.inactive > 0 && e.time-s.history.start >= s.inactive {
+		return false
+	}
 	expires := s.initialExpiry(e)
 	if _, lifetime := s.lifetime(e); lifetime < 0 || !s.revalidate && expires <= e.time-s.stale || proxy.Contains(use.Object) {
 		return false
@@ -211,62 +169,4 @@ func (s *simulation) nextUses() []int64 {
 		}
 	}
 	return next
-}
-
-// requestState gathers the events of one request.
-type requestState struct {
-	hit, first, assumed, uncacheable bool
-	fetched                          int64 // by the simulated cache
-	unlogged                         int64 // of that, what no verdict tells of
-	opening                          int64 // the size of the first entry
-}
-
-func (r *requestState) note(e *event, outcome cache.Outcome, first, assumed, byFirstChunk bool) {
-	hit, opening := outcome&cache.Hit != 0, e.place&opens != 0
-	if opening {
-		*r = requestState{hit: true, opening: e.size, uncacheable: outcome == cache.Uncacheable}
-	}
-	if opening || !byFirstChunk {
-		r.hit, r.first, r.assumed = r.hit && hit, r.first || first, r.assumed || assumed
-	}
-	switch {
-	case r.uncacheable:
-		r.fetched = e.sent
-	case !hit || outcome&cache.Stored != 0:
-		if r.fetched += e.size; hit || !opening && byFirstChunk {
-			r.unlogged += e.size
-		}
-	}
-}
-
-func (r *requestState) count(e *event, t *tally) {
-	t.requests++
-	t.simulated.originBytes += r.fetched
-	if !r.hit {
-		t.simulated.add(losses{misses: 1, missedBytes: e.sent})
-	}
-	switch {
-	case e.kind.IsHit():
-		t.logged.originBytes += r.unlogged
-	case r.hit:
-		t.logged.add(losses{1, e.sent, max(r.opening, r.fetched)})
-	default:
-		t.logged.add(losses{1, e.sent, r.fetched})
-	}
-	switch {
-	case e.kind.IsHit() && !r.hit:
-		t.falseMisses++
-	case e.kind.IsHit() && r.assumed:
-		t.assumed++
-	case e.kind.IsHit():
-		t.hits++
-	case r.hit:
-		t.falseHits++
-	case e.passes():
-		t.uncached++
-	case r.first:
-		t.firstMisses++
-	default:
-		t.misses++
-	}
 }

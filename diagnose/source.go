@@ -104,6 +104,13 @@ func extent(b *traces.Batch, row int) (size, offset, sent int64) {
 	return size, offset, sent
 }
 
+func loggedLifetime(b *traces.Batch, row int) int64 {
+	if b.Lifetime == nil {
+		return 0
+	}
+	return b.Lifetime[row]
+}
+
 // otherStatus returns 0 if the answer was the object, and else its status. An
 // error or a redirect is cached apart from the object, by rules of its own.
 func otherStatus(b *traces.Batch, row int) int16 {
@@ -169,7 +176,8 @@ func byRequest[T any](s *source, f func(*traits) *T) func(b *traces.Batch, row i
 		last := &answers[b.Object[row]]
 		if last.value == nil || last.site != now.site || last.status != now.status {
 			size, _, _ := extent(b, row)
-			t := s.keys.traitsOf(now.site, &entry{object: b.Object[row], size: size, status: now.status})
+			lifetime := statedSeconds(s.kinds[b.Cache[row]], loggedLifetime(b, row))
+			t := s.keys.traitsOf(now.site, &entry{object: b.Object[row], size: size, status: now.status, lifetime: lifetime})
 			now.value = f(&t)
 			*last = now
 		}

@@ -40,6 +40,7 @@ type answer struct {
 	bytes  int64
 	status int16
 	source source
+	old    bool // its Age header says that its lifetime is over
 }
 
 // source says for which request the origin made a response.
@@ -147,6 +148,9 @@ func (c *client) receive(position int64, want request) (answer, error) {
 		return answer{}, err
 	}
 	got := answer{status: int16(response.StatusCode), source: c.source(response.Header.Get(fetchHeader), position)}
+	if age, err := strconv.ParseInt(response.Header.Get("Age"), 10, 32); err == nil {
+		got.old = age*1e6 >= want.lifetime
+	}
 	if response.StatusCode != want.status && !isContent(response.StatusCode) && got.source == unknownSource {
 		return got, fmt.Errorf("status %d", response.StatusCode)
 	}

@@ -5,7 +5,6 @@ import (
 	"time"
 
 	"github.com/wlab/wlab/internal/subsecond"
-
 )
 
 const (

@@ -62,10 +62,10 @@ func (r *run) verdict(position int64) (word string, hit bool) {
 		return "HIT", true
 	case !f.body && e.status == http.StatusNotModified && e.source == thisRequest:
 		return "MISS", false // The viewer's own condition was passed on.
+	case e.source >= earlierRequest && (f.start || !f.body && e.old):
+		return "STALE", true
 	case !f.body:
 		return "REVALIDATED", true
-	case f.start && e.source >= earlierRequest:
-		return "STALE", true
 	}
 	return "MISS", false
 }

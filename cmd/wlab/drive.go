@@ -9,6 +9,7 @@ import (
 	"github.com/wlab/wlab/drive"
 	"github.com/wlab/wlab/internal/atomicfile"
 	"github.com/wlab/wlab/internal/units"
+	"github.com/wlab/wlab/traces"
 )
 
 var driveCommand = command{
@@ -63,6 +64,9 @@ func (f *driveFlags) run(ctx context.Context, app *app, args []string) error {
 	if err := o.Check(); err != nil {
 		return usageError(err)
 	}
+	if traces.CheckOutput(f.output) == nil && !strings.HasSuffix(f.output, ".log") {
+		return usageErrorf("-o %s: the output is a plain log; name it .log, and convert it with wlab ingest", f.output)
+	}
 	if err := guardOutput(args, f.output); err != nil {
 		return err
 	}
@@ -71,6 +75,9 @@ func (f *driveFlags) run(ctx context.Context, app *app, args []string) error {
 		return err
 	}
 	defer t.Close()
+	if first, last := t.Span(); float64(last-first)/1e6/o.Speed > 600 {
+		app.warnf("at this speed the trace takes %s; --speed shortens that, and Ctrl-C reports what was measured", units.Seconds(float64(last-first)/1e6/o.Speed))
+	}
 	o.Progress = app.progress("sending")
 	o.FellBehind = func() { app.warnf("cannot keep the pace: sending is over a second behind") }
 	result, err := drive.Run(ctx, t, o)

@@ -11,14 +11,17 @@ import (
 	"time"
 )
 
+// A minute after the start, nginx's loader would go through the cached files and
+// leave the LRU list in the order of their names, so it is all but stopped.
 const nginxConfig = `daemon off;
 pid nginx.pid;
 events { worker_connections 1024; }
 http {
 	access_log off;
 	client_body_temp_path temp; proxy_temp_path temp; fastcgi_temp_path temp; uwsgi_temp_path temp; scgi_temp_path temp;
-	proxy_cache_path cache keys_zone=cache:16m max_size=%[3]d inactive=1d use_temp_path=off manager_sleep=2ms;
-	proxy_cache_path tick keys_zone=tick:64k inactive=0 manager_files=1 manager_sleep=2ms;
+	proxy_cache_path cache keys_zone=cache:16m max_size=%[3]d inactive=1d use_temp_path=off
+		manager_sleep=5ms loader_files=1 loader_sleep=1h;
+	proxy_cache_path tick keys_zone=tick:64k inactive=0 manager_files=1 manager_sleep=10ms;
 	upstream origin { server %[2]s; keepalive 32; }
 	server {
 		listen %[1]s;
