@@ -58,7 +58,7 @@ func OneRecordALine(text io.Reader, settings Settings) (io.Reader, error) {
 }
 
 // recordLikeness counts the fields that are recognised if the records are in lists
-// with this key. The share of them that can be read settles a tie.
+// with this key. The number of them that can be read settles a tie.
 func recordLikeness(head []byte, key string, settings Settings) float64 {
 	const mostLines = 50
 	split, _ := io.ReadAll(&jsonSplitter{r: bytes.NewReader(head), key: key})
@@ -68,11 +68,11 @@ func recordLikeness(head []byte, key string, settings Settings) float64 {
 	if err != nil {
 		return 0
 	}
-	readable := s.share(func(line []byte) bool { return layout.Parser.Parse(line, new(Record)) == Request })
+	readable := len(slices.DeleteFunc(s.Lines, func(line []byte) bool { return len(line) == 0 || layout.Parser.Parse(line, new(Record)) != Request }))
 	if readable == 0 {
 		return 0
 	}
-	likeness := float64(len(layout.Fields)) + readable/4
+	likeness := float64(len(layout.Fields)) + float64(readable)/mostLines/4
 	if slices.ContainsFunc(layout.Fields, func(f Field) bool { return f.Role == "object" && f.Column == "id" }) {
 		return likeness - 0.5 // An envelope has one too.
 	}

@@ -14,7 +14,7 @@ type headerless struct {
 	columns   []knownColumn
 	// optional is how many of the last columns a row may lack.
 	optional int
-	unit     time.Duration // of the times; 0 if they count from 1970
+	unit     time.Duration // of the times; 0 if their magnitude tells
 	// adjust, if set, has the last word on each request.
 	adjust func(*Record)
 }
@@ -34,6 +34,7 @@ var (
 			{"request id", roles}, {"country", roles}, {"body bytes sent", roleContentLength}, {"range", roleRange},
 		},
 		optional: 5,
+		unit:     time.Millisecond,
 	}
 	keyCDN = headerless{
 		delimiter: "|",
@@ -45,6 +46,7 @@ var (
 			{"region", roles}, {"organization", roles}, {"byte range", roleRange},
 		},
 		optional: 9,
+		unit:     time.Second,
 	}
 	// The block traces of MSR Cambridge (Narayanan et al., FAST 2008).
 	msr = headerless{

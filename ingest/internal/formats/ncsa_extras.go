@@ -79,7 +79,10 @@ func (p *ncsaParser) findEarlyVerdict(s *Sample) int {
 		var filled, verdicts, all int
 		for _, line := range lines {
 			_, field, after := nthField(line, n)
-			if all += min(len(line), 1); missing(field.value) {
+			if !bytes.Contains(line, []byte("] ")) { // a server's other message
+				continue
+			}
+			if all++; missing(field.value) {
 				continue
 			}
 			if filled++; verdict.Is(field.value) {
