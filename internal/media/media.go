@@ -122,7 +122,7 @@ func parseName(text string) Name {
 			return Name{}
 		}
 	}
-	n.Text = strings.Clone(text)
+	n.Text, n.Ext = strings.Clone(text), strings.Clone(n.Ext)
 	n.Stem, n.Token = cutViewerID(strings.ReplaceAll(n.Text[:len(n.Stem)], Counter, "%23"))
 	if n.Kind != Manifest && isInit(n.Stem) {
 		n.Kind = Extra
