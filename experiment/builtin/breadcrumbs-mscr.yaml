@@ -69,7 +69,7 @@ charts:
     where: {grid: [always-guided, timeouts]}
     log: none
     labels:
-      "mscr-bc:tf=1000h:privacy=domain": domain + BC, always guided
+      "mscr-bc:privacy=domain:tf=1000h": domain + BC, always guided
       "breadcrumbs:tf=1000h": BC, always guided
       "mscr-bc:privacy=domain": domain + BC, with timeouts
       breadcrumbs: BC, with timeouts
