@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math/rand/v2"
+	"strings"
 
 	"github.com/wlab/wlab/fit"
 )
@@ -23,4 +24,15 @@ func ExampleCounts() {
 	p := m.Popularity
 	fmt.Printf("%s, fit %s: alpha %.1f, least squares %.1f\n", p.Best, p.Ranking[0].Fit, p.Zipf.Alpha, p.Zipf.LeastSquaresAlpha)
 	// Output: zipf, fit good: alpha 1.1, least squares 0.9
+}
+
+func ExampleWriteText() {
+	m, err := fit.Counts(context.Background(), []int64{80, 40, 25, 15, 12, 8, 6, 4, 3, 2, 1, 1, 1, 1}, fit.Options{})
+	var text strings.Builder
+	if err == nil {
+		err = fit.WriteText(&text, m)
+	}
+	heading, _, _ := strings.Cut(text.String(), "\n")
+	fmt.Println(heading, err)
+	// Output: Popularity: 199 requests for 14 objects <nil>
 }

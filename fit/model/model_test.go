@@ -65,6 +65,17 @@ func TestVersion1SurvivesSaving(t *testing.T) {
 	}
 }
 
+func TestVersion2OpensWhole(t *testing.T) {
+	file, err := os.ReadFile("testdata/version2.json")
+	if err != nil {
+		t.Fatal(err)
+	}
+	var again bytes.Buffer
+	if err := decode(t, string(file)).Encode(&again); err != nil || !bytes.Equal(again.Bytes(), file) {
+		t.Errorf("the file changes when it is read and written: %v", err)
+	}
+}
+
 func TestCloneSharesNothing(t *testing.T) {
 	m := version1(t)
 	clone := m.Clone()
@@ -89,24 +100,30 @@ func TestOnlyTheContractsKeysSuffice(t *testing.T) {
 func TestFaultsAreNamed(t *testing.T) {
 	with := func(member string) string { return strings.TrimSuffix(smallest, "}") + ",\n" + member + "}" }
 	for document, want := range map[string]string{
-		"":                                    "not a model file",
-		"time,object\n1,2":                    "not a model file",
-		"{\n\"version\": 1,\n}":               "line 3: not valid JSON",
-		smallest + smallest:                   "not valid JSON",
-		`{}`:                                  "version is missing",
-		`{"version": "1"}`:                    `version is "1"`,
-		`{"new": 1, "version": 3}`:            "use a newer wlab",
-		`{"version": 1}`:                      "popularity is missing",
-		with(`"sises": {}`):                   `line 2: unknown key "sises"; did you mean "sizes"?`,
-		with(`"Sizes": {}`):                   `unknown key "Sizes"`,
-		with(`"popularity": {}`):              "line 2: popularity is given twice",
-		with(`"sizes": {"median": "big"}`):    `line 2: sizes.median is "big"; it must be a number`,
-		with(`"sizes": {"median": 1e999}`):    "sizes.median is 1e999",
-		with(`"sizes": {"median": null}`):     "sizes.median is null",
-		with(`"sizes": []`):                   "sizes is a list; it must be a JSON object",
-		with(`"workload": {"requests": 1.5}`): "workload.requests is 1.5; it must be a whole number",
-		with(`"workload": {"requests": -5}`):  "workload.requests is -5",
-		with(`"workload": {"start": "noon"}`): `workload.start is "noon"; it must be a time`,
+		"":                         "not a model file",
+		"time,object\n1,2":         "not a model file",
+		"{\n\"version\": 1,\n}":    "line 3: not valid JSON",
+		smallest + smallest:        "not valid JSON",
+		`{}`:                       "version is missing",
+		`{"version": "1"}`:         `version is "1"`,
+		`{"new": 1, "version": 3}`: "use a newer wlab",
+		`{"version": 1.5}`:         "version is 1.5",
+		`{"version": 2, "popularity": {"piecewise_zipf": {"objects": 9}}}`:                                                    "piecewise_zipf.pieces has 0 entries",
+		`{"version": 2, "popularity": {"piecewise_zipf": {"objects": 9, "pieces": [{"from": 2}]}}}`:                           "piecewise_zipf.pieces.0.from is 2",
+		with(`"life_cycle": {"classes": [{"kind": "empirical"}]}`):                                                            "classes.0.empirical is missing",
+		with(`"life_cycle": {"classes": [{"kind": "empirical", "empirical": {"age_days": [0, 2, 1], "shares": [0, 0, 1]}}]}`): "age_days must rise",
+		with(`"life_cycle": {"classes": [{"kind": "empirical", "empirical": {"age_days": [0, 1], "shares": [0, 0.5]}}]}`):     "shares must rise",
+		`{"version": 1}`:                                                         "popularity is missing",
+		with(`"sises": {}`):                                                      `line 2: unknown key "sises"; did you mean "sizes"?`,
+		with(`"Sizes": {}`):                                                      `unknown key "Sizes"`,
+		with(`"popularity": {}`):                                                 "line 2: popularity is given twice",
+		with(`"sizes": {"median": "big"}`):                                       `line 2: sizes.median is "big"; it must be a number`,
+		with(`"sizes": {"median": 1e999}`):                                       "sizes.median is 1e999",
+		with(`"sizes": {"median": null}`):                                        "sizes.median is null",
+		with(`"sizes": []`):                                                      "sizes is a list; it must be a JSON object",
+		with(`"workload": {"requests": 1.5}`):                                    "workload.requests is 1.5; it must be a whole number",
+		with(`"workload": {"requests": -5}`):                                     "workload.requests is -5",
+		with(`"workload": {"start": "noon"}`):                                    `workload.start is "noon"; it must be a time`,
 		with(`"workload": {"rate": 1, "duration_seconds": 1}`):                   "workload.rate and duration_seconds are both given",
 		with(`"workload": {"clients": {"count": 2}, "sites": {"count": 3}}`):     "workload.clients.count is 2",
 		with(`"workload": {"layers": [1, 0]}`):                                   "workload.layers ends in 0",

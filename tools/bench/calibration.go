@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"runtime"
+	"strings"
 
 	"golang.org/x/sync/errgroup"
 
@@ -89,32 +90,31 @@ func (v knownVerdict) tally(models []*model.Model) (right int) {
 }
 
 func calibrate(ctx context.Context, b *bench) error {
-	b.table(fmt.Sprintf("%d seeds of each workload.", calibrationSeeds), "workload", "estimate or verdict", "truth", "mean estimate", "covered, or right")
+	b.table(fmt.Sprintf("%d seeds of each workload. Coverage is of the intervals that were given.", calibrationSeeds),
+		"workload", "truth", "mean estimate", "covered", "right verdicts")
 	for _, w := range knownWorkloads() {
 		models, err := w.models(ctx, calibrationSeeds)
 		if err != nil {
 			return fmt.Errorf("%s: %w", w.name, err)
 		}
-		for _, row := range w.rows(models) {
-			b.row(row...)
-		}
+		b.row(w.row(models)...)
 	}
 	return nil
 }
 
-func (w knownWorkload) rows(models []*model.Model) (rows [][]string) {
+func (w knownWorkload) row(models []*model.Model) []string {
+	var truths, means, covered, verdicts []string
 	for _, e := range w.estimates {
-		t, covered := e.tally(models), unknown
+		t, decimals := e.tally(models), decimalsFor(e.truth)
+		truths, means = append(truths, fmt.Sprintf("%s %.*f", e.name, decimals, e.truth)), append(means, fmt.Sprintf("%.*f", decimals, t.mean))
 		if t.intervals > 0 {
-			covered = fmt.Sprintf("%d/%d", t.covered, t.intervals)
+			covered = append(covered, fmt.Sprintf("%d/%d", t.covered, t.intervals))
 		}
-		rows = append(rows, []string{"", e.name, fmt.Sprintf("%.5g", e.truth), fmt.Sprintf("%.*f", decimalsFor(e.truth), t.mean), covered})
 	}
 	for _, v := range w.verdicts {
-		rows = append(rows, []string{"", v.name, "", "", fmt.Sprintf("%d/%d", v.tally(models), len(models))})
+		verdicts = append(verdicts, fmt.Sprintf("%s %d/%d", v.name, v.tally(models), len(models)))
 	}
-	rows[0][0] = w.name
-	return rows
+	return []string{w.name, strings.Join(truths, "; "), strings.Join(means, "; "), strings.Join(covered, "; "), strings.Join(verdicts, "; ")}
 }
 
 func decimalsFor(truth float64) int {

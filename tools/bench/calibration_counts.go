@@ -20,7 +20,7 @@ func knownCounts() []knownWorkload {
 			[]knownEstimate{{"alpha", alpha, zipfAlpha}, {"catalogue", float64(objects), zipfCatalogue}}, nil,
 		}
 	}
-	notZipf := []knownVerdict{{"not Zipf", rejectsZipf}, {"alpha regenerates", regeneratesObjects}}
+	notZipf := []knownVerdict{{"not Zipf", rejectsZipf}, {"regenerates", regeneratesObjects}}
 	return []knownWorkload{
 		zipf("Zipf", 0.8, 5000, 50_000),
 		zipf("Zipf, mostly unseen", 1.2, 50_000, 30_000),

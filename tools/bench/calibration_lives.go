@@ -58,8 +58,8 @@ func knownLives() []knownWorkload {
 	}
 	mixed, batched := month(lognormal), month(exponential)
 	mixed.steady, mixed.traffic, batched.batch = 60, falling, 6
-	noAgeing := []knownVerdict{{"no ageing claimed", claimsNoAgeing}}
-	named := []knownVerdict{{"shape accepted", acceptsShapes}, {"no bursts claimed", func(m *model.Model) bool { return !claimsBursts(m) }}}
+	noAgeing := []knownVerdict{{"no ageing", claimsNoAgeing}}
+	named := []knownVerdict{{"shape accepted", acceptsShapes}, {"no bursts", func(m *model.Model) bool { return !claimsBursts(m) }}}
 	unnamed := []knownVerdict{{"no named shape", rejectsShapes}}
 	halfLife := func(days float64) []knownEstimate { return []knownEstimate{{"half-life", days, mainHalfLife}} }
 	return []knownWorkload{

@@ -29,7 +29,7 @@ func init() {
 // fitTail prints both programs' answers too, to show that they did the same work.
 func fitTail(ctx context.Context, b *bench) error {
 	n := b.requests(20_000_000) / 20
-	b.table(fmt.Sprintf("%s counts from a power law. wlab fits and ranks its six other laws in the same run.", units.Count(n)),
+	b.table(fmt.Sprintf("%s counts from a power law. wlab fits and ranks its other laws in the same run.", units.Count(n)),
 		"exponent", "plfit", "wlab", "speed-up", "xmin and alpha, plfit", "xmin and alpha, wlab")
 	for _, exponent := range []float64{2.5, 1.8} {
 		counts, err := b.input(fmt.Sprintf("counts-%d-%g.txt", n, exponent), func(path string) error { return writeCounts(path, n, exponent) })
