@@ -76,10 +76,17 @@ func (r *result) describe() *model.LifeCycle {
 	if levels := r.log.siteLevels(8); slices.Max(levels) > 1.05*slices.Min(levels) {
 		cycle.Sample.SiteSwing = slices.Max(levels) / slices.Min(levels)
 	}
+	shares := 0.0
 	for _, k := range allKinds {
 		if class := r.class(k); k != steady && r.active[k] || class.Objects > 0 {
-			cycle.Classes = append(cycle.Classes, class)
+			cycle.Classes, shares = append(cycle.Classes, class), shares+class.Share
 		}
+	}
+	// A class with no object has been left out, and its trace of a share goes to the others.
+	for i := range cycle.Classes {
+		class := &cycle.Classes[i]
+		class.Share /= shares
+		class.ShareInterval.High = max(class.ShareInterval.High, class.Share)
 	}
 	slices.SortStableFunc(cycle.Classes, func(a, b model.LifeClass) int { return cmp.Compare(b.Objects, a.Objects) })
 	if r.ageingObjects() > 0 {

@@ -24,12 +24,17 @@ func (r *result) birthBins() (b birthBins) {
 	}
 	_, times := r.newborn()
 	times = slices.DeleteFunc(times, func(time float64) bool { return r.log.logged(time, time+length/1e6) == 0 })
-	prior := r.newPrior(r.x)
+	prior, mostNoticed := r.newPrior(r.x), 0.0
 	for bin, count := range tally(times, length, days) {
 		from, to := max(float64(bin)*length, eraEdges[startEra+1]*days), min(float64(bin+1)*length, days)
-		if logged := r.log.logged(from, to); logged > 0 {
-			b.times, b.counts = append(b.times, (from+to)/2), append(b.counts, count)
-			b.exposures = append(b.exposures, logged*r.noticed(prior, from, to))
+		logged := r.log.logged(from, to)
+		if logged == 0 {
+			continue
+		}
+		// Where few are noticed, as at the log's end, their number hangs on the model more than on the births.
+		noticed := r.noticed(prior, from, to)
+		if mostNoticed = max(mostNoticed, noticed); noticed > 0.6*mostNoticed {
+			b.times, b.counts, b.exposures = append(b.times, (from+to)/2), append(b.counts, count), append(b.exposures, logged*noticed)
 		}
 	}
 	return b
