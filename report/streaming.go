@@ -31,6 +31,6 @@ func (a *analysis) streamingSections() []section {
 	}
 	return []section{{
 		ID: "streaming", Title: "Streaming", Note: sentences(slices.Clone(s.Caveats)...), Absent: "The log shows too little of the viewings to draw them.",
-		Tables: s.Tables(), Figures: pictures(charts.Streaming(s)), Command: a.command("stats", a.plotsFlag()),
+		Tables: s.Tables(), Wide: true, Figures: pictures(charts.Streaming(s)), Command: a.command("stats", a.plotsFlag()),
 	}}
 }
