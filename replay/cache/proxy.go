@@ -14,23 +14,21 @@ type Proxy struct {
 
 	// known has the residents at their own sizes, and as ghosts the objects whose
 	// uses are being counted, in the order of their last requests.
-	known    store
-	copies   column[copyState]
-	removals heap // of the residents that will be freed, by when
-	fills    uint64
-
+	known     store
+	copies    column[copyState]
+	removals  removals
 	nextSweep int64
 }
 
 type copyState struct {
-	expires, staleUntil int64
-	requested, recorded int64 // when last, and when last the eviction policy was told
-	scheduled           bool  // it is in removals
-	transient           bool  // it is not in inner
+	expires, staleUntil, removal int64
+	requested, recorded          int64  // when last, and when last the eviction policy was told
+	pruned                       uint32 // the last prune that kept its item
+	transient                    bool   // it is not in inner
 }
 
-// proxyCost is the bytes of an entry, its copyState and its place in the heap.
-const proxyCost = 24 + 40 + 28
+// proxyCost is the bytes of an entry, its copyState and its items in removals.
+const proxyCost = 24 + 48 + 32
 
 func newProxy(config Config, r rules, newInner func(Config) Cache) *Proxy {
 	p := &Proxy{rules: r, now: math.MinInt64, known: newStore(config)}
@@ -92,19 +90,18 @@ func (p *Proxy) Fill(r Request, expires int64) Outcome {
 	if expires != p.now {
 		state.staleUntil = after(expires, p.stale)
 	}
-	removal := after(state.staleUntil, p.keep)
-	if r.Size < 1 || removal <= p.now {
+	state.removal = after(state.staleUntil, p.keep)
+	if r.Size < 1 || state.removal <= p.now {
 		return Bypassed
 	}
-	state.transient = p.shortlived > 0 && removal < after(p.now, p.shortlived)
+	state.transient = p.shortlived > 0 && state.removal < after(p.now, p.shortlived)
 
 	slot := p.known.find(r.Object)
 	switch old := p.known.entries[slot]; {
 	case old.resident && old.size == r.Size && p.copies[slot].transient == state.transient:
 		p.copies[slot].recorded = math.MinInt64
 		p.recordHit(slot, r)
-		p.unschedule(slot)
-		p.schedule(slot, state, removal)
+		p.schedule(slot, state)
 		if p.revalidate {
 			return Revalidated
 		}
@@ -120,7 +117,7 @@ func (p *Proxy) Fill(r Request, expires int64) Outcome {
 	p.known.takeGhost(r.Object)
 	slot = p.known.admit(r)
 	p.known.enqueue(slot, soleQueue)
-	p.schedule(slot, state, removal)
+	p.schedule(slot, state)
 	return Stored
 }
 
@@ -154,7 +151,6 @@ func (p *Proxy) Remove(object int32) bool {
 		return false
 	}
 	p.inner.Remove(object)
-	p.unschedule(p.known.find(object))
 	return p.known.Remove(object)
 }
 
@@ -168,59 +164,6 @@ func (p *Proxy) Expire(now int64) {
 // Used returns the room that the copies take, overhead included.
 // Under nginx it passes the capacity between two runs of the cache manager.
 func (p *Proxy) Used() int64 { return p.inner.Used() }
-
-func (p *Proxy) advance(now int64) {
-	if p.sweepEvery > 0 {
-		p.sweep(now)
-	}
-	p.now = now
-	for p.removals.closeGap(); len(p.removals.nodes) > 0 && p.removals.nodes[0].rank <= timeRank(now); p.removals.closeGap() {
-		p.free(p.removals.nodes[0].slot)
-	}
-	for p.inactive > 0 && !p.known.empty(soleQueue) && now >= after(p.copies[p.known.oldest(soleQueue)].requested, p.inactive) {
-		p.forgetOldest()
-	}
-}
-
-// sweep evicts down to the capacity if a sweep has been due since the last request.
-func (p *Proxy) sweep(now int64) {
-	if p.now == math.MinInt64 {
-		p.nextSweep = after(now, p.sweepEvery)
-	}
-	if now < p.nextSweep {
-		return
-	}
-	p.nextSweep = after(now, p.sweepEvery-(now-p.nextSweep)%p.sweepEvery)
-	for p.inner.Used() > p.known.capacity {
-		p.forgetOldest()
-	}
-}
-
-// forgetOldest drops the copy, or the count of uses, that was requested longest ago.
-func (p *Proxy) forgetOldest() {
-	if slot := p.known.oldest(soleQueue); p.known.entries[slot].resident {
-		p.free(slot)
-	} else {
-		p.known.dropGhost(slot)
-	}
-}
-
-// timeRank keeps the order of times, which may be negative.
-func timeRank(time int64) uint64 { return uint64(time) ^ 1<<63 }
-
-func (p *Proxy) schedule(slot int32, state copyState, removal int64) {
-	if state.scheduled = removal < Never; state.scheduled {
-		p.fills++
-		p.removals.push(heapNode{sortKey{timeRank(removal), p.fills}, slot})
-	}
-	p.copies.set(slot, state)
-}
-
-func (p *Proxy) unschedule(slot int32) {
-	if p.copies[slot].scheduled {
-		p.removals.remove(slot)
-	}
-}
 
 func (p *Proxy) recordHit(slot int32, r Request) {
 	state := &p.copies[slot]
@@ -251,27 +194,31 @@ func (p *Proxy) countUse(slot int32, r Request) bool {
 	return *uses == p.minUses
 }
 
-// free removes a copy that the eviction policy did not choose.
-func (p *Proxy) free(slot int32) {
-	p.inner.Remove(p.known.entries[slot].object)
-	p.unschedule(slot)
-	p.known.evictForGood(slot)
-}
-
-func (p *Proxy) evicted(object int32) {
-	for p.usesAgeOut && !p.known.entries[p.known.oldest(soleQueue)].resident {
-		p.forgetOldest()
-	}
-	slot := p.known.find(object)
-	p.unschedule(slot)
-	p.known.evictForGood(slot)
-}
-
+// lookAhead prefetches for the coming requests, victims and removals.
 func (p *Proxy) lookAhead(objects []int32) {
-	slots := p.known.findAhead(objects)
-	prefetch(p.known.entries, slots)
-	prefetch(p.copies, slots)
 	if ahead, ok := p.inner.(lookAheader); ok {
 		ahead.lookAhead(objects)
 	}
+	if len(p.known.flat) == 0 {
+		return
+	}
+	p.prefetchSlots(p.known.findAhead(objects))
+	var buffer [2 * blockLen]int32
+	if inner, ok := p.inner.(*lru); ok {
+		q := inner.ring(0)
+		for i := range buffer {
+			buffer[i] = q.at(q.residents + step*position(i)).object
+		}
+		prefetch(p.known.entries, p.known.findAhead(buffer[:]))
+	}
+	slots := buffer[:min(blockLen, len(p.removals.inOrder))]
+	for i := range slots {
+		slots[i] = p.removals.inOrder[i].ID
+	}
+	p.prefetchSlots(slots)
+}
+
+func (p *Proxy) prefetchSlots(slots []int32) {
+	prefetch(p.known.entries, slots)
+	prefetch(p.copies, slots)
 }

@@ -232,3 +232,17 @@ func TestNoPolicyHidesACommonParameter(t *testing.T) {
 		}
 	}
 }
+
+func TestRemovalsFollowTheCopiesNotTheRequests(t *testing.T) {
+	w := zipfWorkload(1, 5000, 2000, 1).inObjects()
+	for _, times := range [][]int64{w.Time, nil} {
+		w.Time = times
+		proxy := mustParse(t, "lru:ttl=1d").New(Config{Capacity: 10}).(*Proxy)
+		if Run(proxy, w.Batch, make([]Outcome, len(w.Object))); len(proxy.removals.inOrder) > 50 {
+			t.Errorf("%d items for 10 copies", len(proxy.removals.inOrder))
+		}
+		if proxy.Expire(Never - 1); proxy.Used() != 0 {
+			t.Errorf("%d copies never expire", proxy.Used())
+		}
+	}
+}

@@ -48,20 +48,17 @@ const partialContent = 206
 
 // Layout numbers the pieces of every object of a trace that has sizes.
 type Layout struct {
-	chunk   int64
-	objects []object // nil if each is one piece
-	total   int64
-	touches int64
+	chunk     int64
+	cacheable []int64 // by object, at its largest; nil if each is one piece
+	first     []int32 // by object: the id of its first piece
+	prefixed  bool
+	total     int64
+	touches   int64
 
 	// Where most pieces are never requested, as on a disk, only the groups of
 	// neighbours that are get ids.
 	groups   map[group]int32 // the id of the first piece
 	groupsOf [][]int32       // the same, by object
-}
-
-type object struct {
-	cacheable int64 // of the object at its largest
-	first     int32 // the id of its first piece
 }
 
 type group struct {
@@ -81,17 +78,16 @@ func New(t *traces.Trace, policy cache.Policy) (*Layout, error) {
 	if !policy.Cuts() {
 		return l, nil
 	}
-	l.objects = make([]object, t.Objects())
+	l.cacheable, l.first, l.total = make([]int64, t.Objects()), make([]int32, t.Objects()), 0
 	for _, b := range t.Batches() {
 		for row, id := range b.Object {
-			l.objects[id].cacheable = max(l.objects[id].cacheable, b.Size[row])
+			l.cacheable[id] = max(l.cacheable[id], b.Size[row])
 		}
 	}
-	l.total = 0
-	for i := range l.objects {
-		o := &l.objects[i]
-		o.first, o.cacheable = int32(l.total), policy.Prefix(o.cacheable)
-		l.total = min(l.total+l.count(o.cacheable), math.MaxInt32+1)
+	for id, size := range l.cacheable {
+		l.first[id], l.cacheable[id] = int32(l.total), policy.Prefix(size)
+		l.prefixed = l.prefixed || l.cacheable[id] < size
+		l.total = min(l.total+l.count(l.cacheable[id]), math.MaxInt32+1)
 	}
 	if err := l.countTouches(t); err != nil {
 		return nil, err
@@ -196,10 +192,12 @@ func (l *Layout) Demand(b *traces.Batch, row int) Demand {
 	if d.Sent = size - d.start; b.Bytes != nil {
 		d.Sent = min(max(b.Bytes[row], 0), d.Sent)
 	}
-	if l.objects == nil {
+	if l.first == nil {
 		return d
 	}
-	d.cacheable = min(l.objects[d.object].cacheable, size)
+	if l.prefixed {
+		d.cacheable = min(l.cacheable[d.object], size)
+	}
 	if d.start >= d.cacheable {
 		d.Beyond, d.Count = d.Sent, 0
 		return d
@@ -226,10 +224,10 @@ func (l *Layout) Piece(d Demand, i int64) (id int32, size, wanted int64) {
 
 func (l *Layout) id(object int32, index int64) (id int32, numbered bool) {
 	switch {
-	case l.objects == nil:
+	case l.first == nil:
 		return object, true
 	case l.groups == nil:
-		return l.objects[object].first + int32(index), true
+		return l.first[object] + int32(index), true
 	}
 	first, numbered := l.groups[group{object, index / groupLen}]
 	return first + int32(index%groupLen), numbered
@@ -238,8 +236,8 @@ func (l *Layout) id(object int32, index int64) (id int32, numbered bool) {
 // Start yields the id and size of each piece of an object of that size, in
 // order, for as long as they have ids.
 func (l *Layout) Start(object int32, size int64) iter.Seq2[int32, int64] {
-	if l.objects != nil {
-		size = min(size, l.objects[object].cacheable)
+	if l.first != nil {
+		size = min(size, l.cacheable[object])
 	}
 	return func(yield func(int32, int64) bool) {
 		for index := range l.count(size) {
@@ -255,7 +253,7 @@ func (l *Layout) Start(object int32, size int64) iter.Seq2[int32, int64] {
 func (l *Layout) Covering(object int32, offset, length int64) iter.Seq[int32] {
 	return func(yield func(int32) bool) {
 		switch {
-		case l.objects == nil:
+		case l.first == nil:
 			yield(object)
 		case l.groups != nil && (length == 0 || length/l.chunk > groupLen*int64(len(l.groupsOf[object]))):
 			for i := range groupLen * len(l.groupsOf[object]) {
@@ -264,7 +262,7 @@ func (l *Layout) Covering(object int32, offset, length int64) iter.Seq[int32] {
 				}
 			}
 		default:
-			end := l.objects[object].cacheable
+			end := l.cacheable[object]
 			if length > 0 && length < end-offset {
 				end = offset + length
 			}
