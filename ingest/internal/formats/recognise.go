@@ -42,6 +42,9 @@ func (h *header) findUsual(r role) int {
 		return h.chooseKey()
 	}
 	for _, column := range h.candidates(r) {
+		if r == roleTier && !h.holdsTiers(column) {
+			continue
+		}
 		if test := valueTests[r]; test == nil || len(h.examples[column]) == 0 || h.share(column, test) > 0 || r != roleStatus && h.isOwn() {
 			return column
 		}
@@ -64,9 +67,15 @@ var valueTests = map[role]func(string) bool{
 		_, ok := parseRange([]byte(s))
 		return ok
 	},
-	roleTier: func(s string) bool {
-		return slices.Contains([]string{"0", "false", "true", "edge", "viewer", "shield", "parent", "midgress"}, strings.ToLower(s))
-	},
+}
+
+// holdsTiers tells the tiers of caches from those of customers or of storage.
+func (h *header) holdsTiers(column int) bool {
+	among := func(words ...string) float64 {
+		return h.share(column, func(s string) bool { return slices.Contains(words, strings.ToLower(s)) })
+	}
+	return !strings.HasSuffix(h.plain[column], "tier") || h.isOwn() ||
+		among("0") > 0 && among("0", "1") == 1 || among("edge", "viewer", "shield", "parent", "midgress") > 0
 }
 
 // elsewhere matches the JSON objects whose fields are not about this request.

@@ -12,10 +12,11 @@ import (
 // cache made the request.
 func isViewer(b []byte) bool {
 	switch string(b) {
-	case "", "0", "00", "0.0", "false", "False", "FALSE", "no", "null", "(null)", "eyeball", "edge", "Edge", "EDGE", "viewer", "client", "c":
+	case "", "00", "eyeball", "edge", "Edge", "EDGE", "viewer", "Viewer", "client", "c":
 		return true
 	}
-	return false
+	value, known := parseFlag(b)
+	return known && !value || isNull(b)
 }
 
 var linkSeed = maphash.MakeSeed()
