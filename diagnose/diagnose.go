@@ -248,10 +248,16 @@ func (d *diagnosis) ratios(change losses, share float64) Ratios {
 	}
 }
 
-// warm reports whether more than a few first requests hit.
-func (d *diagnosis) warm() bool {
-	early := sumOf(d.runs, 0, periods/4)
-	return early.assumed >= 3 && early.assumed*100 > early.firstMisses
+// warm reports whether many of the log's first objects hit at their first request.
+// A few always may, through traffic that was not logged.
+func (s *source) warm() bool {
+	const objects, leastShare = 200, 0.12
+	first := s.firstHit[:min(objects, len(s.firstHit))]
+	var hits int64
+	for _, hit := range first {
+		hits += count(hit)
+	}
+	return share(hits, int64(len(first))) >= leastShare
 }
 
 func share(part, whole int64) float64 { return float64(part) / float64(max(whole, 1)) }

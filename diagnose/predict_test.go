@@ -128,6 +128,9 @@ func TestPredictions(t *testing.T) {
 			}
 			r := predict(diagnose.Options{TTLScale: 4}, func(n *naive) { n.scale = 4 })
 			wantWithinAPoint(t, "logged", r.Logged, truth)
+			if r.Calibrated.Warm != (c.cache.skipped > 0) {
+				t.Errorf("Warm is %v", r.Calibrated.Warm)
+			}
 			switch {
 			case c.cache.capacities == nil && r.Calibrated.Capacity != nil:
 				t.Errorf("found a capacity of %d in a cache without one", *r.Calibrated.Capacity)
