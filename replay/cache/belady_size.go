@@ -35,12 +35,12 @@ func (p *beladySize) hit(m *member, r Request, _ int64) {
 
 func (*beladySize) left(*member, int64) {}
 
-func (p *beladySize) worst(pool []member, sample []int32) int32 {
-	highest, worst := math.Inf(-1), sample[0]
-	for _, at := range sample {
-		if cost := pool[at].weight * float64(pool[at].time-p.now); cost > highest {
-			highest, worst = cost, at
+func (p *beladySize) worst(sample []member, _ int) (slot int32, worth float64) {
+	slot, worth = sample[0].slot, math.Inf(1)
+	for i := range sample {
+		if m := &sample[i]; m.weight*float64(p.now-m.time) < worth {
+			slot, worth = m.slot, m.weight*float64(p.now-m.time)
 		}
 	}
-	return worst
+	return slot, worth
 }

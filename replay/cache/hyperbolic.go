@@ -35,12 +35,12 @@ func (p *hyperbolic) hit(m *member, _ Request, size int64) {
 
 func (*hyperbolic) left(*member, int64) {}
 
-func (p *hyperbolic) worst(pool []member, sample []int32) int32 {
-	lowest, worst := math.Inf(1), sample[0]
-	for _, at := range sample {
-		if rate := pool[at].weight / float64(p.now-pool[at].time); rate < lowest {
-			lowest, worst = rate, at
+func (p *hyperbolic) worst(sample []member, _ int) (slot int32, worth float64) {
+	slot, worth = sample[0].slot, math.Inf(1)
+	for i := range sample {
+		if rate := sample[i].weight / float64(p.now-sample[i].time); rate < worth {
+			slot, worth = sample[i].slot, rate
 		}
 	}
-	return worst
+	return slot, worth
 }

@@ -95,18 +95,18 @@ func (p *lhd) stopExploring(m *member, size int64) {
 	}
 }
 
-func (p *lhd) worst(pool []member, sample []int32) int32 {
-	lowest, worst := math.Inf(1), sample[0]
-	now, sparedUntil := p.now, explorerAges*int64(len(pool))
-	for _, at := range sample {
-		m := &pool[at]
+func (p *lhd) worst(sample []member, residents int) (slot int32, worth float64) {
+	slot, worth = sample[0].slot, math.Inf(1)
+	now, sparedUntil := p.now, explorerAges*int64(residents)
+	for i := range sample {
+		m := &sample[i]
 		age := now - m.time
 		density := float64(p.density[m.class%lhdClasses][ageBin(age)]) * m.weight
-		if density < lowest && (!m.explorer || age > sparedUntil) {
-			lowest, worst = density, at
+		if density < worth && (!m.explorer || age > sparedUntil) {
+			slot, worth = m.slot, density
 		}
 	}
-	return worst
+	return slot, worth
 }
 
 // update sums, from the oldest age down, the hits still to come and the time still

@@ -130,11 +130,7 @@ func (c *lrb) victim() int32 {
 	case c.model == nil:
 		c.chosen = c.oldest(inWindow)
 	default:
-		c.sample = drawSample(c.sample, c.samples, len(c.pool), &c.random)
-		prefetch(c.pool, c.sample)
-		for i, at := range c.sample {
-			c.sample[i] = c.pool[at]
-		}
+		c.drawSample()
 		prefetch(c.history, c.sample)
 		var features gbdt.Row
 		furthest := float32(math.Inf(-1))
@@ -146,6 +142,14 @@ func (c *lrb) victim() int32 {
 		}
 	}
 	return c.chosen
+}
+
+// drawSample draws with replacement, or takes all residents if they are no more.
+func (c *lrb) drawSample() {
+	c.sample = append(c.sample[:0], c.pool[:min(len(c.pool), c.samples)]...)
+	for i := 0; i < c.samples && len(c.pool) > c.samples; i++ {
+		c.sample[i] = c.pool[c.random.below(len(c.pool))]
+	}
 }
 
 func (c *lrb) leavePool(slot int32) {

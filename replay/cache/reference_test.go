@@ -45,6 +45,7 @@ var references = []struct {
 	{policy: "qdlp", new: quickDemotionReference(1, false)},
 	{policy: "lecar", new: lecarReference},
 	{policy: "wtinylfu:window=0.2", new: wTinyLFUReference},
+	{policy: "cacheus", new: cacheusReference, objectsOnly: true},
 	{policy: "lru:admit=tinylfu", new: tinyLFUReference},
 	{policy: "arc", new: arcReference, objectsOnly: true},
 	{policy: "car", new: carReference, objectsOnly: true},

@@ -1,12 +1,17 @@
 package cache
 
+import (
+	"math"
+	"math/bits"
+)
+
 // sampled evicts the worst of a few residents drawn at random, which lets their
 // order change with time alone. Its judge is the policy.
 type sampled struct {
 	store
 	pool     []member // the residents, without gaps
 	position column[int32]
-	sample   []int32 // positions in the pool
+	draws    [8]uint64 // of the next sample, made early so that it can be prefetched
 	samples  int
 	random   randomSource
 	judge    judge
@@ -27,15 +32,19 @@ type judge interface {
 	hit(m *member, r Request, size int64)
 	// left is told of a member that was evicted or removed.
 	left(m *member, size int64)
-	// worst returns one of the sample's positions.
-	worst(pool []member, sample []int32) int32
+	// worst returns the slot of the member that is worth least, and its worth.
+	worst(sample []member, residents int) (slot int32, worth float64)
 }
 
 // maxSamples bounds the parameter "samples".
 const maxSamples = 1 << 20
 
 func newSampled(c Config, samples int, j judge) *sampled {
-	return &sampled{store: newStore(c), samples: samples, random: newRandomSource(c.Seed, evictionStream), judge: j}
+	s := &sampled{store: newStore(c), samples: samples, random: newRandomSource(c.Seed, evictionStream), judge: j}
+	for i := range s.draws {
+		s.draws[i] = s.random.next()
+	}
+	return s
 }
 
 func (c *sampled) Get(r Request) bool {
@@ -46,29 +55,32 @@ func (c *sampled) Get(r Request) bool {
 	return slot != 0
 }
 
+// victim compares runs of neighbours, which cost far fewer loads than as many lone
+// residents. They are as good a sample, for the pool is in random order.
 func (c *sampled) victim() int32 {
-	c.sample = drawSample(c.sample, c.samples, len(c.pool), &c.random)
-	prefetch(c.pool, c.sample)
-	c.chosen = c.pool[c.judge.worst(c.pool, c.sample)].slot
+	if len(c.pool) <= c.samples {
+		c.chosen, _ = c.judge.worst(c.pool, len(c.pool))
+		return c.chosen
+	}
+	lowest, runs := math.Inf(1), min(c.samples, max(c.samples/16, 4), len(c.draws))
+	for i := range runs {
+		length := (c.samples + i) / runs
+		if slot, value := c.judge.worst(c.run(c.draws[i], length), len(c.pool)); value < lowest || i == 0 {
+			c.chosen, lowest = slot, value
+		}
+		c.draws[i] = c.random.next()
+		prefetch(c.run(c.draws[i], length), everyOther[:min(length/2+1, len(everyOther))])
+	}
 	return c.chosen
 }
 
-// drawSample draws n positions in a pool with replacement, or takes the whole pool
-// if that is no larger. It reuses the memory of the last sample.
-func drawSample(last []int32, n, pool int, source *randomSource) []int32 {
-	sample := extended(last, min(n, pool))[:min(n, pool)]
-	if n >= pool {
-		for i := range sample {
-			sample[i] = int32(i)
-		}
-		return sample
-	}
-	random := *source
-	for i := range sample {
-		sample[i] = int32(random.below(pool))
-	}
-	*source = random
-	return sample
+// everyOther reaches each cache line of a run.
+var everyOther = [...]int32{0, 2, 4, 6, 8, 10, 12, 14, 16}
+
+// run may overhang either end of the pool, so that each resident has the same chance.
+func (c *sampled) run(draw uint64, length int) []member {
+	last, _ := bits.Mul64(draw, uint64(len(c.pool)+length-1))
+	return c.pool[max(int(last)+1-length, 0):min(int(last)+1, len(c.pool))]
 }
 
 func (c *sampled) nextVictim() int32 { return c.entries[c.victim()].object }
@@ -77,16 +89,22 @@ func (c *sampled) Put(r Request) bool {
 	if c.refuses(r) {
 		return false
 	}
+	grows := !c.lacksRoom(r.Size)
 	for c.lacksRoom(r.Size) {
 		slot := c.takeVictim(c.victim)
 		c.evict(slot)
 		c.leavePool(slot)
 	}
-	slot, last := c.admit(r), len(c.pool)
-	c.position.set(slot, int32(last))
-	c.pool = extended(c.pool, last+1)
-	c.pool[last] = member{slot: slot}
-	c.judge.admitted(&c.pool[last], r)
+	// While the pool grows, a newcomer takes a random place. Later it moves to the next victim's.
+	slot, last := c.admit(r), int32(len(c.pool))
+	at := last
+	c.position.set(slot, last)
+	if c.pool = extended(c.pool, int(last)+1); grows && last > 0 {
+		at = int32(c.random.below(int(last)))
+		c.pool[last], c.position[c.pool[at].slot], c.position[slot] = c.pool[at], last, at
+	}
+	c.pool[at] = member{slot: slot}
+	c.judge.admitted(&c.pool[at], r)
 	return true
 }
 
@@ -110,5 +128,11 @@ func (c *sampled) leavePool(slot int32) {
 func (c *sampled) lookAhead(objects []int32) {
 	slots := c.findAhead(objects)
 	prefetch(c.entries, slots)
-	prefetch(c.position, slots)
+	var positions [blockLen]int32
+	for i, slot := range slots {
+		if int(slot) < len(c.position) {
+			positions[i] = c.position[slot]
+		}
+	}
+	prefetch(c.pool, positions[:len(slots)])
 }

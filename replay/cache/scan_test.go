@@ -54,7 +54,7 @@ func TestScansOfMixedSizes(t *testing.T) {
 		even, _ := scanWorkload(tc.hot, tc.scanned, tc.hotSize, func(int) int64 { return tc.meanSize })
 		for _, policy := range policyNames() {
 			if policy == "lrb" {
-				policy = "lrb:window=1000:first=1000" // so that it learns within this short trace
+				policy = "lrb:window=1000:first=1000:samples=32" // so that it learns within this short trace
 			}
 			shareKept := func(w workload) float64 {
 				outcomes := w.run(t, policy, Config{Capacity: capacity, Seed: 1})[start:]

@@ -8,6 +8,9 @@ package cache
 type sketch struct {
 	lines    [][2 * sketchDepth]uint64 // a power of two of them
 	recorded int64                     // since the last halving
+	// coarse makes it Caffeine's: half the counters, and all of an object's are raised.
+	// A request that raises none does not count towards the halving.
+	coarse bool
 }
 
 const (
@@ -44,7 +47,11 @@ func (s *sketch) estimate(object int32) uint64 { return leastCounter(s.counters(
 
 // record counts a request, raising only the counters that hold the estimate.
 func (s *sketch) record(object, residents int32) {
-	if int(residents) > residentsPerLine*len(s.lines) {
+	room := residentsPerLine * len(s.lines)
+	if s.coarse {
+		room *= 2
+	}
+	if int(residents) > room {
 		s.grow()
 	}
 	line, picks := s.counters(object)
@@ -52,11 +59,13 @@ func (s *sketch) record(object, residents int32) {
 		for row := range sketchDepth {
 			word, shift := counterAt(picks, row)
 			var step uint64
-			if line[word]>>shift&maxFrequency == least {
+			if count := line[word] >> shift & maxFrequency; count == least || s.coarse && count < maxFrequency {
 				step = 1
 			}
 			line[word] += step << shift
 		}
+	} else if s.coarse {
+		return
 	}
 	// Going by the table as well keeps halving cheap when a few large objects
 	// have displaced many small ones.

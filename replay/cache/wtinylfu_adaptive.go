@@ -33,7 +33,7 @@ func newAdaptiveTinyLFU(config Config) evicting {
 		random:   newRandomSource(config.Seed, evictionStream),
 	}
 	c.windowShare, c.protectedShare = c.capacity-c.share(0.99), c.share(0.99*0.8)
-	c.step = -climberStep * float64(c.capacity)
+	c.step, c.sketch.coarse = -climberStep*float64(c.capacity), true
 	return c
 }
 
@@ -52,10 +52,13 @@ func (c *adaptiveTinyLFU) Put(r Request) bool {
 	}
 	c.started = c.started || r.Size >= c.capacity/2-c.used
 	c.record(r.Object, 0)
-	newcomer := c.admit(r)
-	c.enqueue(newcomer, window)
-	// What overflows the window joins probation, as candidates.
-	candidate := c.newest(probation)
+	// What the window cannot hold joins probation, as candidates.
+	newcomer, candidate := c.admit(r), c.newest(probation)
+	if r.Size > c.windowShare {
+		c.enqueue(newcomer, probation)
+	} else {
+		c.enqueue(newcomer, window)
+	}
 	c.overflow(window, probation, c.windowShare)
 	for candidate = c.entries[candidate].newer; c.used > c.capacity; {
 		loser := c.victim()
