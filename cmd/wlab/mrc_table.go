@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"io"
+	"strings"
 
 	"github.com/wlab/wlab/internal/table"
 	"github.com/wlab/wlab/internal/units"
@@ -41,8 +42,12 @@ func writeCurves(w io.Writer, a *mrc.Analysis) error {
 	if err := out.Write(w); err != nil {
 		return err
 	}
-	fmt.Fprintf(w, "\nFirst requests always miss, so without prefetching no cache hits more than %s of %s.\n",
-		finePercent(a.Best.HitRatio), units.Plural(a.Requests, "request"))
+	which := "cache"
+	if _, cut, ok := strings.Cut(che.Policy, ":"); ok {
+		which = "cache with " + cut
+	}
+	fmt.Fprintf(w, "\nFirst requests always miss, so without prefetching no %s hits more than %s of %s.\n",
+		which, finePercent(a.Best.HitRatio), units.Plural(a.Requests, "request"))
 	for _, curve := range a.Curves {
 		writeCaveats(w, a, curve)
 	}
@@ -79,8 +84,13 @@ func writeCaveats(w io.Writer, a *mrc.Analysis, curve mrc.Curve) {
 	if curve.Method != mrc.Stack && curve.Method != mrc.Shards || curve.Policy != a.Curves[len(a.Curves)-1].Policy {
 		return
 	}
+	piece := "object"
+	if curve.Policy != "lru" {
+		piece = "piece"
+	}
 	if curve.Points[0].Capacity < a.LargestObject && a.LargestObject > 1 {
-		fmt.Fprintf(w, "Below %s, the largest object, a replay of lru can hit more often: it passes over what does not fit.\n", units.Bytes(a.LargestObject))
+		fmt.Fprintf(w, "Below %s, the largest %s, a replay of %s can hit more often: it passes over what does not fit.\n",
+			units.Bytes(a.LargestObject), piece, curve.Policy)
 	}
 	if a.Resized > 0 {
 		fmt.Fprintf(w, "Objects change size (%s), so a replay of lru can differ: it keeps the size first stored.\n", units.Plural(a.Resized, "request"))

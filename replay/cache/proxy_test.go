@@ -215,6 +215,7 @@ func TestRulesThatMakeNoSenseAreRefused(t *testing.T) {
 		"belady:chunk=1MiB:prefetch=1": "does not know the future",
 		"lru:shortlived=1s":            `unknown parameter "shortlived"`,
 		"lru:ttl=logged:ttl-scale=0":   "ttl-scale=0: want a number",
+		"nginx:admit=tinylfu":          "manager=0s with it",
 		"ngnix":                        `did you mean "nginx"`,
 	} {
 		if _, err := Parse(typed); err == nil || !strings.Contains(err.Error(), want) {

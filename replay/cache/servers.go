@@ -1,6 +1,8 @@
 package cache
 
 import (
+	"strings"
+
 	"github.com/wlab/wlab/catalog"
 	"github.com/wlab/wlab/internal/spec"
 )
@@ -36,6 +38,9 @@ func Servers() []catalog.Entry { return servers.Entries() }
 
 func adjustForNginx(args *spec.Args, r *rules) {
 	r.sweepEvery = args.Duration("manager").Microseconds()
+	if admit := strings.ToLower(args.Text("admit")); r.sweepEvery > 0 && (strings.Contains(admit, "tinylfu") || strings.Contains(admit, "adaptsize")) {
+		args.Reject("admit", "manager=0s with it, since it must see the cache full")
+	}
 	r.passesAlwaysStale, r.wholeSeconds, r.usesAgeOut = true, true, true
 }
 

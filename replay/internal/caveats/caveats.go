@@ -64,7 +64,8 @@ func (t *Trace) wholeObjects(policy cache.Policy) string {
 	if policy.Chunk() > 0 || ranged < notableRanges {
 		return ""
 	}
-	return fmt.Sprintf("%s of the requests are for ranges, and a policy without a chunk fetches and keeps whole objects. "+
+	return fmt.Sprintf("%s of the requests are for ranges, and a policy without a chunk fetches and keeps whole objects, "+
+		"so its hit ratios can hide much origin traffic. "+
 		"For a cache that keeps slices or blocks, give their size, as in lru:chunk=1MiB.", units.Percent(ranged))
 }
 
