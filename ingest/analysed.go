@@ -32,7 +32,10 @@ func (s Summary) Analysed(ctx context.Context, t *traces.Trace, all bool) (part 
 	if err != nil {
 		return nil, nil, err
 	}
-	const rule = "GET with status 200, 203, 206 or 304"
+	rule := "GET with status 200, 203, 206 or 304"
+	if !t.Columns().Has(traces.Status) {
+		rule = "a read"
+	}
 	switch {
 	case part == t:
 	case part.Len() == t.Len():

@@ -61,6 +61,7 @@ func (t *Table) current() *index {
 func (t *Table) LookUp(l *List) {
 	x, entries := t.current(), l.entries
 	ids := slices.Grow(l.ids[:0], len(entries))[:len(entries)]
+	last, lastPlus := entry{tag: isShort - 1}, int32(0) // no name has that tag
 	for from := 0; from < len(entries); from += lookAhead {
 		some, found := entries[from:min(from+lookAhead, len(entries))], ids[from:]
 		// These loads depend on nothing, so their cache misses overlap.
@@ -73,7 +74,12 @@ func (t *Table) LookUp(l *List) {
 		}
 		for i, e := range some {
 			if !e.isDirect() {
-				_, found[i] = x.find(e)
+				// A method, a site or a client often repeats the row before.
+				if e.code != last.code || e.tag != last.tag {
+					last = e
+					_, lastPlus = x.find(e)
+				}
+				found[i] = lastPlus
 			}
 			if found[i]--; found[i] < 0 {
 				l.pending = append(l.pending, int32(from+i))
