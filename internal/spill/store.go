@@ -15,7 +15,7 @@ import (
 )
 
 // heapLimit is how many bytes a store keeps in memory before it takes a file.
-const heapLimit = 8 << 20
+const heapLimit = 1 << 20
 
 // Number is an element type that can be stored as plain bytes.
 type Number interface {
