@@ -22,9 +22,9 @@ type Proxy struct {
 
 type copyState struct {
 	expires, staleUntil, removal int64
-	requested, recorded          int64  // when last, and when last the eviction policy was told
-	pruned                       uint32 // the last prune that kept its item
-	transient                    bool   // it is not in inner
+	requested, recorded          int64 // when last, and when last the eviction policy was told
+	fill                         uint32
+	transient                    bool // it is not in inner
 }
 
 // proxyCost is the bytes of an entry, its copyState and its items in removals.
@@ -213,7 +213,7 @@ func (p *Proxy) lookAhead(objects []int32) {
 	}
 	slots := buffer[:min(blockLen, len(p.removals.inOrder))]
 	for i := range slots {
-		slots[i] = p.removals.inOrder[i].ID
+		slots[i] = p.removals.inOrder[i].slot
 	}
 	p.prefetchSlots(slots)
 }

@@ -1,6 +1,7 @@
 package cache
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -10,19 +11,27 @@ import (
 // removals lists slots by the time at which their copies are freed. A copy that
 // goes or is renewed before then leaves its item behind, to be skipped later.
 type removals struct {
-	inOrder []minheap.Item[int64] // those that came in order, as all do under a single lifetime
+	inOrder []removal // those that came in order, as all do under a single lifetime
 	others  minheap.Heap[int64]
-	prunes  uint32
+	fills   uint32
+}
+
+type removal struct {
+	time int64
+	slot int32
+	fill uint32 // tells a copy from an earlier one in its slot, so that ties leave oldest first
 }
 
 func (p *Proxy) schedule(slot int32, state copyState) {
 	r := &p.removals
+	r.fills++
+	state.fill = r.fills
 	p.copies.set(slot, state)
 	switch {
 	case state.removal == Never:
 		return
-	case len(r.inOrder) == 0 || r.inOrder[len(r.inOrder)-1].Key <= state.removal:
-		r.inOrder = append(r.inOrder, minheap.Item[int64]{Key: state.removal, ID: slot})
+	case len(r.inOrder) == 0 || r.inOrder[len(r.inOrder)-1].time <= state.removal:
+		r.inOrder = append(r.inOrder, removal{state.removal, slot, state.fill})
 	default:
 		r.others.Push(state.removal, slot)
 	}
@@ -32,22 +41,21 @@ func (p *Proxy) schedule(slot int32, state copyState) {
 	}
 }
 
-func (p *Proxy) isCurrent(item minheap.Item[int64]) bool {
-	return p.copies[item.ID].removal == item.Key && p.known.entries[item.ID].resident
+func (p *Proxy) leavesAt(slot int32, time int64) bool {
+	return p.copies[slot].removal == time && p.known.entries[slot].resident
 }
 
-// prune leaves one item for each copy that has any.
+func (p *Proxy) isCurrent(r removal) bool {
+	return p.copies[r.slot].fill == r.fill && p.leavesAt(r.slot, r.time)
+}
+
+// prune leaves each copy at most one item in each list.
 func (p *Proxy) prune() {
 	r := &p.removals
-	r.prunes++
-	needless := func(item minheap.Item[int64]) bool {
-		if !p.isCurrent(item) || p.copies[item.ID].pruned == r.prunes {
-			return true
-		}
-		p.copies[item.ID].pruned = r.prunes
-		return false
-	}
-	r.inOrder, r.others = slices.DeleteFunc(r.inOrder, needless), slices.DeleteFunc(r.others, needless)
+	r.inOrder = slices.DeleteFunc(r.inOrder, func(item removal) bool { return !p.isCurrent(item) })
+	r.others = slices.DeleteFunc(r.others, func(item minheap.Item[int64]) bool { return !p.leavesAt(item.ID, item.Key) })
+	slices.SortFunc(r.others, func(a, b minheap.Item[int64]) int { return cmp.Compare(a.ID, b.ID) })
+	r.others = slices.Compact(r.others)
 	r.others.Init()
 }
 
@@ -57,13 +65,13 @@ func (p *Proxy) advance(now int64) {
 	}
 	p.now = now
 	r := &p.removals
-	for ; len(r.inOrder) > 0 && r.inOrder[0].Key <= now; r.inOrder = r.inOrder[1:] {
+	for ; len(r.inOrder) > 0 && r.inOrder[0].time <= now; r.inOrder = r.inOrder[1:] {
 		if p.isCurrent(r.inOrder[0]) {
-			p.free(r.inOrder[0].ID)
+			p.free(r.inOrder[0].slot)
 		}
 	}
 	for len(r.others) > 0 && r.others[0].Key <= now {
-		if item := r.others.Pop(); p.isCurrent(item) {
+		if item := r.others.Pop(); p.leavesAt(item.ID, item.Key) {
 			p.free(item.ID)
 		}
 	}
