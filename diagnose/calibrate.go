@@ -100,19 +100,19 @@ func (c *calibrator) adopt(m *model, t trial) bool {
 	return better
 }
 
-// consider fits a capacity to m, and adopts it if it is better.
-func (c *calibrator) consider(m *model) bool {
-	if c.trial.capacity == 0 {
-		return c.adopt(m, c.findCapacity(m, c.site, 0))
+// consider fits a capacity to a variant of a model that evicts, starting from a
+// trial of it, and adopts the variant if it is better.
+func (c *calibrator) consider(m *model, first trial) {
+	if t := c.balance(m, c.site, first, c.trial.unlimited()); t.errors() < c.trial.errors()*5/4 {
+		c.adopt(m, c.descend(m, c.site, t))
 	}
-	t := c.balance(m, c.site, c.try(m, c.site, c.trial.capacity), c.trial.unlimited())
-	if t.errors() > c.trial.errors()*3/2 {
-		return false
-	}
-	return c.adopt(m, c.descend(m, c.site, t))
 }
 
+// tryStorages tries the servers' ways to count room, which mend small errors only.
 func (c *calibrator) tryStorages() {
+	if c.trial.capacity == 0 || c.wrongAbove(1-leastAgreement) {
+		return
+	}
 	storages := []storage{lazyLRU, eagerLRU}
 	if c.Columns().Has(traces.Size | traces.Time) {
 		storages = append(storages, varnish, promptNginx)
@@ -120,11 +120,12 @@ func (c *calibrator) tryStorages() {
 	first := c.best.storage
 	for _, s := range storages {
 		lazy := strings.Contains(s.shared, "lazy")
-		if s != first && c.trial.capacity > 0 && c.wrongAbove(0.0002) && (lazy || !c.best.revalidate) {
-			c.consider(c.best.changed(func(m *model) { m.storage = s }))
+		if s != first && c.wrongAbove(0.0002) && (lazy || !c.best.revalidate) {
+			m := c.best.changed(func(m *model) { m.storage = s })
+			c.consider(m, c.try(m, c.site, c.trial.capacity))
 		}
 	}
-	if c.trial.capacity > 0 && c.wrongAbove(0.002) && c.Columns().Has(traces.Size|traces.Time) {
+	if c.wrongAbove(0.002) && c.Columns().Has(traces.Size|traces.Time) {
 		c.tryLateManager()
 	}
 }
@@ -215,8 +216,13 @@ func (c *calibrator) tryPolicies() {
 	})
 	c.adopt(fifo, c.findCapacity(fifo, c.site, c.trial.capacity))
 	for _, name := range []string{"clock", "sieve", "s3fifo", "slru", "lfuda", "gdsf"} {
-		if c.trial.capacity > 0 && c.wrongAbove(0.015) {
-			c.consider(lru.changed(func(m *model) { m.storage, m.inactive = bare.with(name), 0 }))
+		if c.trial.capacity == 0 || !c.wrongAbove(0.015) {
+			return
+		}
+		m := lru.changed(func(m *model) { m.storage, m.inactive = bare.with(name), 0 })
+		// Errors of both signs at once are those that no other capacity will remove.
+		if first := c.try(m, c.site, c.trial.capacity); 2*min(first.falseHits, first.falseMisses) < c.trial.errors()*2/3 {
+			c.consider(m, first)
 		}
 	}
 }

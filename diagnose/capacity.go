@@ -59,7 +59,8 @@ func (c *calibrator) balance(m *model, s *site, last, unlimited trial) trial {
 	before.capacity = unlimited.peak
 	best := last
 	for range mostSteps {
-		if math.Abs(last.surplus()) <= float64(last.errors())/8 {
+		// A cache that is nearly large enough for all, and still hits too little, has no limit.
+		if math.Abs(last.surplus()) <= float64(last.errors())/8 || last.surplus() < 0 && last.capacity > unlimited.peak/10*9 {
 			break
 		}
 		slope := (last.surplus() - before.surplus()) / math.Log(float64(last.capacity)/float64(before.capacity))
@@ -90,8 +91,13 @@ func (c *calibrator) descend(m *model, s *site, best trial) trial {
 			best = up
 			continue
 		}
-		if down := c.try(m, s, scaled(best.capacity, 1/(1+step))); down.errors() < best.errors() {
+		down := c.try(m, s, scaled(best.capacity, 1/(1+step)))
+		flat := float64(max(up.errors(), down.errors())-best.errors()) < math.Sqrt(float64(best.errors()))
+		if down.errors() < best.errors() {
 			best = down
+		}
+		if flat {
+			break
 		}
 		step /= 2.5
 	}

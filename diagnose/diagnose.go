@@ -172,7 +172,7 @@ func (d *diagnosis) calibrate(ctx context.Context) {
 	d.checked = d.runs
 	// The last part may show what the first could not, such as the first evictions.
 	early, late := sumOf(d.runs, 0, trainingPeriods), sumOf(d.runs, trainingPeriods, periods)
-	if late.errors() >= fewestVerdicts && 1-late.agreement() > 2*(1-early.agreement())+0.001 {
+	if late.errors() >= fewestVerdicts && late.agreement() >= leastAgreement && 1-late.agreement() > 2*(1-early.agreement())+0.001 {
 		m, _ := calibrate(ctx, d.whole.history, d.sample, periods)
 		if runs := d.refine(ctx, m, periods); sumOf(runs, 0, periods).errors() < early.errors()+late.errors() {
 			d.model, d.runs = m, runs
@@ -186,15 +186,21 @@ func (d *diagnosis) refine(ctx context.Context, m *model, until uint8) []*run {
 	if d.sample == d.whole {
 		return runs
 	}
-	c := &calibrator{simulator: d.whole, ctx: ctx, until: until}
-	for id, s := range d.whole.sites {
-		now := trial{tally: runs[id].sum(0, int(until)), capacity: m.capacities[id]}
-		if math.Abs(now.surplus()) < max(float64(now.requests)/500, float64(now.errors())/4) || now.capacity == 0 {
-			continue
-		}
-		if better := c.balance(m, s, now, now.unlimited()); better.capacity != now.capacity {
-			m.capacities[id] = better.capacity
-			simulation := d.whole.simulation(m, s)
+	const mostSteps, span = 3, 1.1
+	c := &calibrator{simulator: d.sample, ctx: ctx, until: until}
+	for id, s := range d.sample.sites {
+		for range mostSteps {
+			now := trial{tally: runs[id].sum(0, int(until)), capacity: m.capacities[id]}
+			if now.capacity == 0 || math.Abs(now.surplus()) < max(float64(now.requests)/500, float64(now.errors())/4) {
+				break
+			}
+			// The sample still tells how steeply hits rise with the capacity.
+			rise := (c.try(m, s, scaled(now.capacity, span)).surplus() - c.try(m, s, scaled(now.capacity, 1/span)).surplus()) * d.whole.share / d.sample.share
+			if rise <= 0 {
+				break
+			}
+			m.capacities[id] = scaled(now.capacity, math.Pow(span, min(max(-2*now.surplus()/rise, -7), 7)))
+			simulation := d.whole.simulation(m, d.whole.sites[id])
 			simulation.record = true
 			runs[id] = simulation.run()
 		}

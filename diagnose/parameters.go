@@ -21,17 +21,18 @@ var selectors = strings.Fields(`id v ver version rev hash p page q query s searc
 
 // variant is an object whose path is also requested under another query string.
 type variant struct {
-	path    string
-	values  map[string]string // by parameter; a family such as utm_* is one
-	size    int64
-	lateHit bool // its first request was a hit, in the log's second half
+	path      string
+	values    map[string]string // by parameter; a family such as utm_* is one
+	size      int64
+	late, hit bool // its first request was in the log's second half; it was a hit
 }
 
 // parameterUse compares the variants that differ in a parameter.
 type parameterUse struct {
-	pairs, sameSize, lateHits int
-	paths                     map[string]bool
-	optional                  bool // a path was also requested without it
+	pairs, sameSize int
+	late, lateHits  int // first requested in the log's second half
+	paths           map[string]bool
+	optional        bool // a path was also requested without it
 }
 
 // surveyParameters returns the query parameters on which the content does not
@@ -39,9 +40,9 @@ type parameterUse struct {
 func (s *source) surveyParameters() (idle query.Names, ignorable []query.Names) {
 	variants := s.variants()
 	needed := map[string]bool{}
-	var lateHits int
+	background, anyIgnored := s.strayHits(), false
 	for _, use := range compareVariants(variants, needed) {
-		lateHits = max(lateHits, use.lateHits)
+		anyIgnored = anyIgnored || use.seemsIgnored(background)
 	}
 	for _, name := range selectors {
 		needed[name] = true
@@ -58,14 +59,14 @@ func (s *source) surveyParameters() (idle query.Names, ignorable []query.Names) 
 		needed[worst] = true
 		uses = compareVariants(variants, needed)
 	}
-	const fewestPairs, fewestPaths = 10, 3
+	const fewestPaths = 3
 	var hitting query.Names
 	sizesTell := s.sizesVary()
 	for _, name := range slices.Sorted(maps.Keys(uses)) {
 		use := uses[name]
 		evident := sizesTell && use.pairs >= fewestPairs && (use.optional || len(use.paths) >= fewestPaths)
 		if use.margin(name) >= 0 && (evident || slices.Contains(trackers, name)) {
-			if idle = append(idle, name); use.lateHits >= max(fewestPairs, use.pairs/50) {
+			if idle = append(idle, name); use.seemsIgnored(background) {
 				hitting = append(hitting, name)
 			}
 		}
@@ -73,10 +74,29 @@ func (s *source) surveyParameters() (idle query.Names, ignorable []query.Names) 
 	if hitting != nil {
 		ignorable = append(ignorable, hitting)
 	}
-	if lateHits >= fewestPairs {
+	if anyIgnored {
 		ignorable = append(ignorable, query.Names{"*"})
 	}
 	return idle, ignorable
+}
+
+const fewestPairs = 10
+
+// seemsIgnored reports whether new variants hit far more often than other new objects.
+func (u *parameterUse) seemsIgnored(background float64) bool {
+	return u.lateHits >= fewestPairs && float64(u.lateHits)/float64(u.late) > min(2*background+0.02, (1+background)/2)
+}
+
+// strayHits returns how often an object without a query hit at its first request,
+// in the log's second half.
+func (s *source) strayHits() float64 {
+	var hits, all int64
+	for id := s.earlyObjects; id < len(s.firstHit); id++ {
+		if !s.keys.objects[id].hasQuery {
+			hits, all = hits+count(s.firstHit[id]), all+1
+		}
+	}
+	return share(hits, all)
 }
 
 // margin is by how much the share of pairs with equal sizes passes the bar.
@@ -123,7 +143,7 @@ func (s *source) variants() (variants []variant) {
 			taken[object.pathHash]++
 			path, parameters, _ := strings.Cut(s.keys.names.At(int32(id)), "?")
 			variants = append(variants, variant{path: path, values: parseParameters(parameters), size: s.FirstSizes()[id],
-				lateHit: s.firstHit[id] && s.firstRow[id] > s.Len()/2})
+				late: id >= s.earlyObjects, hit: s.firstHit[id]})
 		}
 	}
 	return variants
@@ -169,7 +189,8 @@ func compareVariants(variants []variant, needed map[string]bool) map[string]*par
 			use := uses[name]
 			use.pairs++
 			use.sameSize += int(count(v.size == before.size))
-			use.lateHits += int(count(v.lateHit))
+			use.late += int(count(v.late))
+			use.lateHits += int(count(v.late && v.hit))
 			use.paths[v.path], use.optional = true, use.optional || optional
 		}
 		for name, value := range v.values {

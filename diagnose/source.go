@@ -25,13 +25,13 @@ type source struct {
 	kinds []verdict.Kind // by verdict
 	roles []role         // by method
 
-	total      totals
-	byKind     [verdict.Revalidated + 1]int64 // the viewers' requests
-	partial    int64                          // answers with a part of the object
-	unlocated  int64                          // of those, without a logged range
-	rangeBytes int64                          // the commonest length of the others
-	firstHit   []bool                         // by object: its first request was a hit
-	firstRow   []int64                        // by object: the position of that request
+	total        totals
+	byKind       [verdict.Revalidated + 1]int64 // the viewers' requests
+	partial      int64                          // answers with a part of the object
+	unlocated    int64                          // of those, without a logged range
+	rangeBytes   int64                          // the commonest length of the others
+	firstHit     []bool                         // by object: its first request was a hit
+	earlyObjects int                            // how many are first requested in the log's first half
 }
 
 // totals are exact counts of the viewers' GET requests.
@@ -127,14 +127,15 @@ func otherStatus(b *traces.Batch, row int) int16 {
 }
 
 func (s *source) count() {
-	s.firstHit, s.firstRow = make([]bool, 0, s.Objects()), make([]int64, 0, s.Objects())
+	s.firstHit = make([]bool, 0, s.Objects())
 	var position, lead int64
 	for i := range s.Batches() {
 		b := &s.Batches()[i]
 		for row, object := range b.Object {
 			kind := s.kinds[b.Cache[row]]
 			if int(object) == len(s.firstHit) {
-				s.firstHit, s.firstRow = append(s.firstHit, kind.IsHit()), append(s.firstRow, position)
+				s.firstHit = append(s.firstHit, kind.IsHit())
+				s.earlyObjects += int(count(position <= s.Len()/2))
 			}
 			if position++; s.role(b, row) != viewed {
 				continue
