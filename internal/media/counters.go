@@ -172,45 +172,6 @@ func withoutCounter(stem string, f int, masked bool) (rest string, number int64)
 	return out.String(), number
 }
 
-// splitJoinedCounters handles ffmpeg's default, which names the segments of
-// "stream_1.m3u8" "stream_10.ts", "stream_11.ts" and so on.
-func (c *Catalog) splitJoinedCounters() {
-	type playlist struct {
-		dir  int32
-		stem string
-	}
-	playlists, dirs := map[playlist]bool{}, make([]bool, len(c.Dirs))
-	for _, path := range c.Paths {
-		if path.Name < 0 {
-			continue
-		}
-		if n := &c.Names[path.Name]; n.Kind == Manifest && n.Stem != "" && isDigit(n.Stem[len(n.Stem)-1]) {
-			playlists[playlist{path.Dir, n.Stem}], dirs[path.Dir] = true, true
-		}
-	}
-	renamed := map[Name]int32{}
-	for id, path := range c.Paths {
-		if path.Name < 0 || !dirs[path.Dir] || c.Names[path.Name].Kind != Segment {
-			continue
-		}
-		n := c.Names[path.Name]
-		stem := n.Text[:max(strings.LastIndexByte(n.Text, '.'), 0)]
-		for cut := len(stem) - 1; cut > 0 && isDigit(stem[cut]) && isDigit(stem[cut-1]); cut-- {
-			if !playlists[playlist{path.Dir, stem[:cut]}] {
-				continue
-			}
-			n.Stem = stem[:cut] + Counter
-			n.Number, _ = strconv.ParseInt(stem[cut:], 10, 64)
-			if _, known := renamed[n]; !known {
-				renamed[n], c.Names = int32(len(c.Names)), append(c.Names, n)
-			}
-			if c.Paths[id].Name = renamed[n]; stem[cut] != '0' || cut == len(stem)-1 {
-				break
-			}
-		}
-	}
-}
-
 // Step returns by how much the sorted numbers of a rendition's segments rise
 // from one to the next: 1 for a count, more for a time.
 func Step(numbers []int64) int64 {

@@ -43,8 +43,8 @@ type Name struct {
 
 // KindOf judges a key by itself, which cannot tell a Segment from a File.
 func KindOf(key string) Kind {
-	path, _, _ := strings.Cut(key, "?")
-	return parseName(path[strings.LastIndexByte(path, '/')+1:]).Kind
+	_, name, _ := splitKey(key)
+	return parseName(name).Kind
 }
 
 // AsFile returns the name as that of a file, with its number in its stem again.
@@ -74,21 +74,20 @@ func Scan(objects int, key func(id int32) string, query func(id int32, path Path
 	c := &Catalog{Paths: make([]Path, objects)}
 	dirs, names := map[string]int32{}, map[string]int32{}
 	for id := range int32(objects) {
-		path, parameters, _ := strings.Cut(key(id), "?")
-		cut := strings.LastIndexByte(path, '/') + 1
-		name, known := names[path[cut:]]
+		folder, text, parameters := splitKey(key(id))
+		name, known := names[text]
 		if !known {
-			parsed := parseName(path[cut:])
+			parsed := parseName(text)
 			if parsed.Kind == Other {
 				c.Paths[id].Name = -1
 				continue
 			}
 			name, c.Names = int32(len(c.Names)), append(c.Names, parsed)
-			names[parsed.Text] = name
+			names[strings.Clone(text)] = name
 		}
-		dir, known := dirs[path[:cut]]
+		dir, known := dirs[folder]
 		if !known {
-			dir, c.Dirs = int32(len(c.Dirs)), append(c.Dirs, strings.Clone(path[:cut]))
+			dir, c.Dirs = int32(len(c.Dirs)), append(c.Dirs, strings.Clone(folder))
 			dirs[c.Dirs[dir]] = dir
 		}
 		if c.Paths[id] = (Path{dir, name}); parameters != "" {

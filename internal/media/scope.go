@@ -134,11 +134,17 @@ func titlePart(n *Name) string {
 		for start > 0 && isAlphanumeric(stem[start-1]) {
 			start--
 		}
-		if end == 0 || roleOf(stem[start:end]) == 0 {
+		if end == 0 || roleOf(stem[start:end]) == 0 && !isTrackNumber(stem[:end]) {
 			return stem[:end]
 		}
 		stem = stem[:start]
 	}
+}
+
+// isTrackNumber knows ffmpeg's names for DASH.
+func isTrackNumber(stem string) bool {
+	stem = strings.TrimRight(stem, "0123456789")
+	return stem == "chunk-stream" || stem == "init-stream"
 }
 
 // Enclosing returns the longest proper prefix of a scope's key that ends with a

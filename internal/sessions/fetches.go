@@ -45,7 +45,7 @@ func (f *Found) Fetches(ctx context.Context, log *Log, visit func(Fetch)) error 
 		if t.timeline == nil || t.title.live || t.isUnplaced() {
 			return
 		}
-		if from, to, isMedia := t.place(r); isMedia {
+		if from, to, isMedia := t.place(r); isMedia && to > from {
 			bytes, length := float64(r.bytes), t.timeline.length
 			fresh := fetched[r.track].add(from, to) / (to - from)
 			visit(Fetch{Title: t.title.id, From: min(from/length, 1), To: min(to/length, 1), Bytes: bytes, New: bytes * fresh})

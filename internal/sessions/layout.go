@@ -31,7 +31,7 @@ type object struct {
 
 // usage sums the requests for one object. Times are in seconds from the log's start.
 type usage struct {
-	size, mostSent              int64
+	size, mostSent, furthest    int64
 	requests, partial, unplaced uint32
 	first, last                 uint32
 	client                      int32 // or severalClients
@@ -47,7 +47,7 @@ func (u *usage) add(r *request, seconds uint32) {
 		u.client = severalClients
 	}
 	u.last, u.size = seconds, max(u.size, r.size, r.offset+r.bytes)
-	u.mostSent = max(u.mostSent, r.bytes)
+	u.mostSent, u.furthest = max(u.mostSent, r.bytes), max(u.furthest, r.offset+r.bytes)
 	// A tenth allows for headers in the bytes.
 	if r.offset > 0 || r.bytes > 0 && r.bytes < r.size-r.size/10 {
 		u.partial++

@@ -107,6 +107,9 @@ func setPaces(lines []*timeline) {
 		switch others := usual[key] * scale; {
 		case said > 0 && !line.files:
 			line.seconds = said
+		case line.title.live && line.trend.correlation() > 0.99 && (line.length >= 50 || line.length >= 10 && own[i].seconds == 0):
+			// A channel keeps time by itself, whatever its players do.
+			line.seconds = line.trend.slope()
 		case own[i].seconds == 0:
 			line.seconds, line.borrowed = others, others > 0
 		case !line.files && own[i].seconds < enoughSeconds && math.Abs(own[i].value()-others) < others/3,

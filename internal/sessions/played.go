@@ -58,9 +58,9 @@ func (f *follower) finish(v *viewing) {
 			end, grain = stretches[i+1].start, 0
 		}
 		f.record = append(f.record, s.from, s.to, float64(end-s.start-s.paused)/float64(second), grain)
-		if main.files && !main.whole {
+		if main.tracks[0].isUnplaced() {
 			main.length = max(main.length, s.to)
-		} else if s.to >= main.length {
+		} else if s.to >= main.length*(1-1e-9) {
 			reachedEnd = true
 		}
 	}
@@ -161,7 +161,7 @@ func confirmEnds(lines []*timeline) {
 		}
 	}
 	for _, line := range lines {
-		likely := !line.files && others >= leastOthers && float64(line.viewings)*ended >= leastOdds*(others-ended)
+		likely := line.ends > 0 && others >= leastOthers && float64(line.viewings)*ended >= leastOdds*(others-ended)
 		line.whole = !line.title.live && (line.whole || line.ends >= 2 || likely)
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"hash/fnv"
 	"math"
 	"math/rand/v2"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -191,8 +192,8 @@ func (s *simulation) view(v played) {
 		get(s.init, track, 0, 800, 800, 0)
 	}
 	track, n, buffer := s.random.IntN(3), 0, s.buffer
-	if s.playlist == "" && s.master == s.video || s.switches == 0 {
-		track = 1
+	if !regexp.MustCompile(`\{[rpbR]}`).MatchString(s.video) {
+		track, s.switches = 1, 0
 	}
 	if s.live {
 		n, segments, buffer = 5000+int(now/s.segment), math.MaxInt, 3*s.segment

@@ -24,7 +24,9 @@ type run struct {
 	start, end        int64
 	token             uint32
 	// tokenVaries marks a run whose requests are each signed anew.
-	tokenVaries     bool
+	tokenVaries bool
+	// opened marks a run that came just after an init segment.
+	opened          bool
 	client, site    int32
 	requests, bytes int64
 	clock           paceClock
@@ -34,7 +36,14 @@ type run struct {
 func (r *run) grain() float64 { return (r.next - r.first) / float64(r.requests) }
 
 // isOverdue reports whether a playing viewer would have asked for more by now.
-func (r *run) isOverdue(now int64) bool { return now-r.end > 2*r.clock.longest+2*second }
+func (r *run) isOverdue(now int64) bool {
+	// Until it has waited once, its segments may be of any usual length.
+	const longSegment = 12 * second
+	if r.clock.best.seconds == 0 {
+		return now-r.end > max(longSegment, 2*r.clock.longest)
+	}
+	return now-r.end > 2*r.clock.longest+2*second
+}
 
 // An entry is a request with which a viewing may begin.
 type entry struct {
@@ -53,10 +62,10 @@ type group struct {
 	entries       []entry
 	viewings      []*viewing
 
-	lastEntry            entry
-	entered              bool
-	lastMedia, lastHeard int64
-	mediaSinceEntry      bool
+	lastEntry           entry
+	entered             bool
+	lastInit, lastHeard int64
+	mediaSinceEntry     bool
 	// overhead is the manifests and the like that no run has taken yet.
 	overhead, overheadRequests int64
 }
@@ -128,6 +137,9 @@ func (g *group) add(r *request, t *track) {
 	}
 	from, to, isMedia := t.place(r)
 	if !isMedia {
+		if t.kind == media.Extra {
+			g.lastInit = r.time
+		}
 		g.overhead, g.overheadRequests = g.overhead+r.bytes, g.overheadRequests+1
 		return
 	}
@@ -135,6 +147,7 @@ func (g *group) add(r *request, t *track) {
 	current := g.continued(t, from, unplaced, r.time, r.token)
 	if current == nil {
 		current = &run{track: t, first: from, start: r.time, token: r.token, client: r.client, site: r.site}
+		current.opened = g.lastInit != 0 && r.time-g.lastInit <= together
 		g.open, g.waiting = append(g.open, current), append(g.waiting, current)
 	} else {
 		if unplaced {
@@ -146,7 +159,7 @@ func (g *group) add(r *request, t *track) {
 	current.last, current.next, current.end = from, to, r.time
 	current.requests, current.bytes = current.requests+1, current.bytes+r.bytes+g.overhead
 	t.bytes, t.units = t.bytes+r.bytes, t.units+to-from
-	g.overhead, g.lastMedia, g.mediaSinceEntry = 0, r.time, true
+	g.overhead, g.mediaSinceEntry = 0, true
 }
 
 // place returns the part of its timeline that a request fetches, or false for

@@ -87,10 +87,16 @@ func (s *survey) findTimelines() {
 			line.trend.add(float64(u.last), line.position(o.number), float64(u.requests)/2)
 		}
 	}
+	// Without Content-Range, a file's size is only the furthest byte that was sent.
+	sized := slices.ContainsFunc(s.tracks, func(t *track) bool { return t.kind == media.File && t.size > t.furthest && !t.isUnplaced() })
 	for _, t := range s.titles {
 		t.live = t.isLive()
 		for _, line := range t.timelines {
-			line.findEnds()
+			if line.files {
+				line.measureFiles(sized)
+			} else {
+				line.findEnds()
+			}
 		}
 	}
 }
@@ -154,6 +160,25 @@ func (line *timeline) position(number int64) float64 {
 	return float64(number-line.origin) / float64(line.step)
 }
 
+// measureFiles makes up for renditions that were fetched only in part, if sizes
+// are not logged: under a manifest, all have as many ranges.
+func (line *timeline) measureFiles(sized bool) {
+	if line.tracks[0].isUnplaced() {
+		return
+	}
+	if line.length, line.whole = 1, sized; sized || !line.title.manifests {
+		return
+	}
+	ranges := func(t *track) float64 { return float64(t.size) / float64(max(t.mostSent, 1)) }
+	longest := slices.MaxFunc(line.tracks, func(a, b *track) int { return cmp.Compare(ranges(a), ranges(b)) })
+	for _, t := range line.tracks {
+		const widestLadder = 30
+		if ranges(t) < 0.7*ranges(longest) && t.mostSent < widestLadder*longest.mostSent {
+			t.size = int64(ranges(longest) * float64(t.mostSent))
+		}
+	}
+}
+
 // findEnds takes the lowest segment for the first, if a viewing began in the log.
 func (line *timeline) findEnds() {
 	const (
@@ -161,11 +186,6 @@ func (line *timeline) findEnds() {
 		// shortLast is less than a variable bit rate makes of a whole segment.
 		shortLast = 0.7
 	)
-	if line.files {
-		line.whole = !line.tracks[0].isUnplaced()
-		line.length = float64(count(line.whole))
-		return
-	}
 	if before := line.origin / line.step; !line.title.manifests && !line.title.live && before > 1 && before < mostSegments {
 		line.origin -= (before - 1) * line.step
 	}
@@ -207,6 +227,9 @@ func (t *trend) add(x, y, weight float64) {
 	t.weight, t.x, t.y = t.weight+weight, t.x+weight*x, t.y+weight*y
 	t.xx, t.xy, t.yy = t.xx+weight*x*x, t.xy+weight*x*y, t.yy+weight*y*y
 }
+
+// slope is in seconds a unit.
+func (t *trend) slope() float64 { return (t.xy - t.x*t.y/t.weight) / (t.yy - t.y*t.y/t.weight) }
 
 func (t *trend) correlation() float64 {
 	spread := (t.xx - t.x*t.x/t.weight) * (t.yy - t.y*t.y/t.weight)

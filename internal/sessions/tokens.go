@@ -76,7 +76,7 @@ func (v *value) in(test func(*slot) bool) bool {
 
 var (
 	signature = regexp.MustCompile(`(?i)(?:^|[^a-z])(?:exp|expires|hmac|token|sig|signature|hdntl|hdnts|auth|session|sid)(?:=|%3d)`)
-	tokenWord = regexp.MustCompile(`(?i)^(?:tok|token|session|sess|sid|auth|sig|signed|user|viewer)s?(?:$|[^a-z])`)
+	tokenWord = regexp.MustCompile(`(?i)^(?:tok|token|session|sess|sid|auth|sig|signed|user|viewer|id)s?(?:$|[^a-z])`)
 )
 
 // findTokens returns the folder of each directory. An element is a token if it
@@ -85,6 +85,20 @@ var (
 func (s *survey) findTokens() []folder {
 	elements := s.splitDirs(s.dirAudiences())
 	s.compareSizes(elements, foldersWithout(elements, (*slot).isCandidate))
+	// A manifest's token shows by its segments', which may lie deeper.
+	tokens := map[string]bool{}
+	for _, values := range elements {
+		for _, v := range values {
+			if v.slot.agree > 0 && v.in((*slot).isToken) {
+				tokens[v.text] = true
+			}
+		}
+	}
+	for _, values := range elements {
+		for _, v := range values {
+			v.certain = v.certain || v.slot.agree == 0 && v.slot.isCandidate() && tokens[v.text]
+		}
+	}
 	return foldersWithout(elements, (*slot).isToken)
 }
 

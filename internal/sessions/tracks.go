@@ -33,7 +33,7 @@ type track struct {
 	said           claims
 	family         *family
 
-	requests, partial, unplaced, mostSent int64
+	requests, partial, unplaced, mostSent, furthest int64
 	numbering
 }
 
@@ -117,7 +117,7 @@ func (s *survey) findTracks(folders []folder, pattern *regexp.Regexp) {
 
 func (t *track) add(u *usage, number int64, said *claims) {
 	t.requests, t.size = t.requests+int64(u.requests), max(t.size, u.size)
-	t.mostSent = max(t.mostSent, u.mostSent)
+	t.mostSent, t.furthest = max(t.mostSent, u.mostSent), max(t.furthest, u.furthest)
 	t.partial, t.unplaced = t.partial+int64(u.partial), t.unplaced+int64(u.unplaced)
 	if t.kind == media.Segment {
 		t.numbering.add(number, u.size)

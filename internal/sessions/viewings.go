@@ -73,6 +73,9 @@ func (g *group) assign(before int64, oneViewer bool) {
 				best, bestFit = v, f
 			}
 		}
+		if best == nil && g.title.live && !r.opened {
+			best = g.refetching(r)
+		}
 		if best == nil || !oneViewer && g.beginsViewing(r, best, bestFit.relation, claim) {
 			best = &viewing{start: r.start}
 			g.viewings = append(g.viewings, best)
@@ -85,6 +88,17 @@ func (g *group) assign(before int64, oneViewer bool) {
 	}
 	g.waiting = slices.Delete(g.waiting, 0, n)
 	g.entries = slices.DeleteFunc(g.entries, func(e entry) bool { return e.time < before-nextTime })
+}
+
+// refetching returns the viewing whose player asks for live segments again, as
+// ffmpeg does. Another viewer would have fetched an init segment, as this one did.
+func (g *group) refetching(r *run) *viewing {
+	for _, v := range slices.Backward(g.viewings) {
+		if v.runs[0].opened && slices.ContainsFunc(v.recent, func(q *run) bool { return q.track == r.track && q.token == r.token && q.end >= r.start }) {
+			return v
+		}
+	}
+	return nil
 }
 
 // entryFor returns the index of the entry that may have led to a run, or -1.

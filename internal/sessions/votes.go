@@ -211,8 +211,9 @@ func likeness(a, b string) int {
 }
 
 // findOwnWords keeps, of each leading manifest's words, the hashes and those that
-// no other has.
+// few others have.
 func findOwnWords(families []*family) {
+	const mostOwners = 3
 	owners := map[string]int{}
 	for _, f := range families {
 		if f.leadsAway() {
@@ -223,7 +224,7 @@ func findOwnWords(families []*family) {
 		}
 	}
 	for _, f := range families {
-		f.words = slices.DeleteFunc(f.words, func(word string) bool { return len(word) < 2 || owners[word] > 1 && !media.IsOpaque(word) })
+		f.words = slices.DeleteFunc(f.words, func(word string) bool { return len(word) < 2 || owners[word] > mostOwners && !media.IsOpaque(word) })
 	}
 }
 
@@ -233,7 +234,8 @@ func (f *family) isInside() bool {
 	if underMaster {
 		return votes > 0 || f.inside.against == 0 && f.media > 0
 	}
-	return votes > f.after.winner().count
+	// One that has segments of its own leads to no other playlist.
+	return votes > f.after.winner().count && (f.media == 0 || f.encloser.folder || f.encloser.layered)
 }
 
 // joinByVotes takes the strongest links first. A title has one master, so that a
