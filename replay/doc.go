@@ -5,5 +5,6 @@
 // a routing scheme, all in the words of the command line. [Run] replays a list
 // of setups in parallel over one shared trace and returns a [Result] for each.
 // Results depend on the trace and the setup alone, never on how the work was
-// divided among cores.
+// divided among cores. Where a setup does not fit the trace, as when it ignores
+// logged lifetimes, the result carries a warning.
 package replay

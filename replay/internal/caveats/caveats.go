@@ -3,6 +3,7 @@ package caveats
 
 import (
 	"fmt"
+	"net/http"
 	"slices"
 	"sync"
 
@@ -21,7 +22,7 @@ const (
 
 // Trace looks at a trace once, for any number of policies.
 type Trace struct {
-	Ranges    func() chunks.Ranges
+	Ranges    func() chunks.Ranges // zero where none is logged and the others cannot matter
 	lifetimes func() lifetimes
 	requests  int64
 }
@@ -35,7 +36,7 @@ type lifetimes struct {
 // Of takes lifetimes by object in place of the trace's column, unless they are nil.
 func Of(t *traces.Trace, byObject []int64) *Trace {
 	return &Trace{
-		Ranges:    sync.OnceValue(func() chunks.Ranges { return chunks.Survey(t) }),
+		Ranges:    sync.OnceValue(func() chunks.Ranges { return surveyRanges(t) }),
 		lifetimes: sync.OnceValue(func() lifetimes { return surveyLifetimes(t, byObject) }),
 		requests:  t.Len(),
 	}
@@ -85,6 +86,29 @@ func (t *Trace) freshness(policy cache.Policy) string {
 	}
 	return fmt.Sprintf("The log gives no lifetime for %s of the requests. Those responses %s. "+
 		"Log the Cache-Control and Expires headers, or set ttl or default-ttl.", units.Percent(t.lifetimes().unknown), effect)
+}
+
+// surveyRanges spares the usual log, whose few 206s could not matter even if all
+// were partial, the work of telling which are.
+func surveyRanges(t *traces.Trace) chunks.Ranges {
+	if t.Columns().Has(traces.Offset) {
+		return chunks.Survey(t)
+	}
+	if !t.Columns().Has(traces.Status | traces.Bytes) {
+		return chunks.Ranges{}
+	}
+	var most chunks.Ranges
+	for b := range slices.Values(t.Batches()) {
+		for row, sent := range b.Bytes {
+			if most.Bytes += sent; b.Status[row] == http.StatusPartialContent {
+				most.Unlogged, most.UnloggedBytes = most.Unlogged+1, most.UnloggedBytes+sent
+			}
+		}
+	}
+	if UnloggedRanges(most, t.Len()) == "" {
+		return chunks.Ranges{}
+	}
+	return chunks.Survey(t)
 }
 
 func surveyLifetimes(t *traces.Trace, byObject []int64) lifetimes {
