@@ -58,7 +58,7 @@ func TestProfileHoldsWhereTheInformationVanishes(t *testing.T) {
 		Low: []float64{0}, High: []float64{50}, Tolerance: 1e-9,
 		Value: func(x []float64) float64 { return -math.Pow(x[0], 4) },
 		Slope: func(x []float64) ([]float64, *mat.SymDense) {
-			return []float64{-4 * math.Pow(x[0], 3)}, mat.NewSymDense(1, []float64{12 * x[0] * x[0]})
+			return []float64{-4 * x[0] * x[0] * x[0]}, mat.NewSymDense(1, []float64{12 * x[0] * x[0]})
 		},
 	}
 	low, high := p.Profile(t.Context(), []float64{0}, 0, Z95)
