@@ -92,12 +92,10 @@ func (c *calibrator) wrongAbove(share float64) bool {
 }
 
 // adopt makes m the best model if it has clearly fewer errors.
-func (c *calibrator) adopt(m *model, t trial) bool {
-	better := t.beats(c.trial)
-	if better {
+func (c *calibrator) adopt(m *model, t trial) {
+	if t.beats(c.trial) {
 		c.best, c.trial = m, t
 	}
-	return better
 }
 
 // consider fits a capacity to a variant of a model that evicts, starting from a

@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -208,6 +209,23 @@ func TestWithLifetimesLetsReplayMatchTheLog(t *testing.T) {
 	check(t, err)
 	got := results[0]
 	wantWithinAPoint(t, r.Calibrated.Policy, diagnose.Ratios{HitRatio: got.HitRatio(), ByteHitRatio: got.ByteHitRatio(), OriginBytes: got.OriginBytes}, logged)
+}
+
+func TestOnlyViewersGetsCountButOtherMethodsAct(t *testing.T) {
+	var names nameTable
+	var b traces.Batch
+	for object := range 300 {
+		for _, request := range []string{"HEAD MISS", "GET HIT", "PURGE -", "GET MISS", "POST PASS", "GET HIT", "GET -"} {
+			method, word, _ := strings.Cut(request, " ")
+			b.Time, b.Object = append(b.Time, int64(b.Len())*1e6), append(b.Object, names.id(fmt.Sprint("/a/", object)))
+			b.Method, b.Cache = append(b.Method, names.id(method)), append(b.Cache, names.id(word))
+		}
+	}
+	r := run(t, names.trace(t, &b), diagnose.Options{})
+	want := diagnose.Misses{Expired: 300, Uncacheable: 300}
+	if r.Requests != 1200 || r.Misses != want || r.Calibrated.Agreement != 1 || r.Calibrated.Warm || r.Classes[0].Lifetime != nil {
+		t.Errorf("got %+v", r)
+	}
 }
 
 // TestAnyLog gives random logs any set of columns. run checks that the causes add up.

@@ -9,14 +9,10 @@ func (s *source) findChunks(share float64) (best layout) {
 	if (s.partial-s.unlocated)*100 < s.total.requests {
 		return layout{}
 	}
-	sizes := []int64{0}
-	for size := int64(64 << 20); size >= 64<<10; size /= 2 {
-		sizes = append(sizes, size)
-	}
-	for _, size := range []int64{10e6, 5e6, 2e6, 1e6, s.rangeBytes} {
-		if !slices.Contains(sizes, size) {
-			sizes = append(sizes, size)
-		}
+	// Of sizes that fit equally well, the earlier is the likelier.
+	sizes := []int64{0, 1 << 20, 2 << 20, 4 << 20, 8 << 20, 16 << 20, 32 << 20, 64 << 20, 512 << 10, 256 << 10, 128 << 10, 64 << 10, 1e6, 2e6, 5e6, 10e6}
+	if !slices.Contains(sizes, s.rangeBytes) {
+		sizes = append(sizes, s.rangeBytes)
 	}
 	const mostChunksPerRequest = 16
 	fewest := int64(-1)

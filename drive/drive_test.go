@@ -8,6 +8,7 @@ import (
 	"net"
 	"net/http"
 	"net/http/httptest"
+	"regexp"
 	"slices"
 	"strings"
 	"sync"
@@ -203,6 +204,36 @@ func TestAnInterruptedRunReportsWhatItMeasured(t *testing.T) {
 	check(t, err)
 	if !r.Interrupted || r.Requests != 4 || r.Errors != 0 || r.HitRatio != 0.75 || r.Replay.HitRatio != 0.75 {
 		t.Errorf("got %+v", r)
+	}
+}
+
+func TestABackgroundRefreshIsAHitThatCostsTheOrigin(t *testing.T) {
+	origin := listen(t)
+	cache := newMapCache(origin)
+	o := options(t, origin, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		switch r.Header.Get("X-Wlab-Request") {
+		case "1":
+			cache.fetch(r)
+		case "2":
+			r.Header.Set("If-None-Match", cache.stored["/a"].Header().Get("Etag"))
+			cache.fetch(r)
+		}
+		cache.ServeHTTP(w, r)
+	}))
+	r, err := drive.Run(t.Context(), build(t, repeated(4, row{key: "/a", size: 10})), o)
+	check(t, err)
+	got := regexp.MustCompile(`MISS|HIT|STALE|REVALIDATED`).FindAllString(logOf(t, r), -1)
+	if !slices.Equal(got, []string{"MISS", "STALE", "REVALIDATED", "HIT"}) || r.HitRatio != 0.75 || r.OriginBytes != 20 {
+		t.Errorf("got %q and %+v", got, r.Ratios)
+	}
+}
+
+func TestTheReplayFollowsACopyServedInPlaceOfAnError(t *testing.T) {
+	origin := listen(t)
+	r, err := drive.Run(t.Context(), build(t, []row{{key: "/a", size: 90}, {key: "/a", size: 90, bytes: 5, status: 404}}), options(t, origin, newMapCache(origin)))
+	check(t, err)
+	if want := (drive.Ratios{HitRatio: 0.5, ByteHitRatio: 0.5, OriginBytes: 90}); r.Ratios != want || r.Replay.Ratios != want {
+		t.Errorf("measured %+v and replayed %+v, want %+v", r.Ratios, r.Replay.Ratios, want)
 	}
 }
 

@@ -70,6 +70,16 @@ func (r *run) verdict(position int64) (word string, hit bool) {
 	return "MISS", false
 }
 
+// asAnswered returns a request as it turned out. Where the trace has an error or a
+// redirect, the cache may instead have answered with its copy of the object.
+func (r *run) asAnswered(position int64) request {
+	want, got := r.script.request(position), r.exchanges[position]
+	if !isContent(want.status) && isContent(int(got.status)) {
+		return request{object: want.object, size: max(got.bytes, 1), length: got.bytes, status: int(got.status)}
+	}
+	return want
+}
+
 // tally holds the counts that only warnings use.
 type tally struct{ held, distorted int64 }
 
@@ -192,7 +202,7 @@ func (r *run) sentTrace(ctx context.Context) (*traces.Trace, error) {
 	var b traces.Batch
 	for position, e := range r.exchanges {
 		if e.state == answered {
-			want := r.script.request(int64(position))
+			want := r.asAnswered(int64(position))
 			if !isContent(want.status) {
 				want.size = max(want.length, 1)
 			}

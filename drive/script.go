@@ -172,6 +172,8 @@ func (s *script) distorts(position int64) bool {
 
 func (r request) cacheControl() string {
 	switch r.lifetime {
+	case 0:
+		return "-"
 	case traces.Uncacheable:
 		return "private, no-store"
 	case traces.AlwaysStale:

@@ -50,7 +50,7 @@ func (r *Result) WriteLog(w io.Writer) error {
 		if e.state != answered {
 			continue
 		}
-		want := run.script.request(int64(position))
+		want := run.asAnswered(int64(position))
 		word, _ := run.verdict(int64(position))
 		asked, sent := "-", "-"
 		if want.status == http.StatusPartialContent {
