@@ -21,10 +21,10 @@ func readSites(path string, g *topology.Graph) (map[string]network.Node, error) 
 		if g.Nodes[node].Role == topology.Origin {
 			return fmt.Errorf("%q is an origin, where no request starts", g.Nodes[node].Name)
 		}
-		if other, listed := sites[strings.ToLower(site)]; listed && other != node {
+		if other, listed := sites[network.SiteKey(site)]; listed && other != node {
 			return fmt.Errorf("%q has two nodes", text.Shorten(site, 60))
 		}
-		sites[strings.ToLower(site)] = node
+		sites[network.SiteKey(site)] = node
 		return nil
 	})
 }

@@ -112,6 +112,24 @@ func TestBadSitesAndAssignments(t *testing.T) {
 	}
 }
 
+func TestATraceFromOnePlaceIsPointedOut(t *testing.T) {
+	for _, c := range []struct {
+		requests []networktest.Request
+		warned   bool
+	}{
+		{[]networktest.Request{{Client: "ann"}, {Client: "ann"}}, true},
+		{[]networktest.Request{{Client: "ann", Site: "ams"}, {Client: "bob", Site: "ams"}}, true},
+		{[]networktest.Request{{Client: "client1", Site: "ams"}, {Client: "client2", Site: "ams"}}, false},
+		{[]networktest.Request{{Client: "ann", Site: "ams"}, {Client: "ann", Site: "lhr"}}, false},
+		{[]networktest.Request{{Site: "ams"}, {}}, false},
+	} {
+		r := runNetworks(t, networktest.Trace(t, c.requests), replay.Setup{Topology: "cdn", Size: "1"}, replay.Setup{Topology: "path", Size: "1"})
+		if strings.Contains(strings.Join(r[0].Warnings, ""), "every request starts at edge") != c.warned || strings.Contains(strings.Join(r[1].Warnings, ""), "every request") {
+			t.Errorf("%+v: warnings %q and %q", c.requests, r[0].Warnings, r[1].Warnings)
+		}
+	}
+}
+
 func TestNetworkWarnings(t *testing.T) {
 	trace := siteTrace(t, "ams", "lhr", "syd")
 	for setup, want := range map[replay.Setup]string{

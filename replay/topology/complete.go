@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strings"
 	"time"
-	"unicode"
 
 	"github.com/wlab/wlab/catalog"
 	"github.com/wlab/wlab/internal/spec"
@@ -43,7 +42,7 @@ func (g *Graph) checkFields() error {
 	for i, n := range g.Nodes {
 		switch {
 		case named[n.Name]:
-			return fmt.Errorf("Nodes[%d] needs a Name of its own, not %s", i, quote(n.Name))
+			return fmt.Errorf("node %d needs a Name of its own, not %s", i, quote(n.Name))
 		case n.Role > Origin:
 			return fmt.Errorf("node %s has an unknown Role", quote(n.Name))
 		case n.Role != Router && (n.Cache || n.Capacity != 0):
@@ -56,13 +55,13 @@ func (g *Graph) checkFields() error {
 	for i, l := range g.Links {
 		switch {
 		case min(l.A, l.B) < 0 || max(l.A, l.B) >= len(g.Nodes) || l.A == l.B:
-			return fmt.Errorf("Links[%d] joins %d and %d; want two different indices into Nodes", i, l.A, l.B)
+			return fmt.Errorf("link %d joins %d and %d; want two different indices into Nodes", i, l.A, l.B)
 		case l.Delay < 0 || l.Delay > maxDelay:
-			return fmt.Errorf("Links[%d] has a Delay of %v; want from 0 to an hour", i, l.Delay)
+			return fmt.Errorf("link %d has a Delay of %v; want from 0 to an hour", i, l.Delay)
 		case l.Bandwidth != 0 && !(l.Bandwidth >= minBandwidth):
-			return fmt.Errorf("Links[%d] has a Bandwidth of %g; want at least %g", i, l.Bandwidth, minBandwidth)
+			return fmt.Errorf("link %d has a Bandwidth of %g; want at least %g", i, l.Bandwidth, minBandwidth)
 		case l.Tier < 0 || l.Tier > accessTier:
-			return fmt.Errorf("Links[%d] has the Tier %d; want from 1 to 3", i, l.Tier)
+			return fmt.Errorf("link %d has the Tier %d; want from 1 to 3", i, l.Tier)
 		}
 	}
 	return nil
@@ -176,52 +175,4 @@ func (b backbone) routers(g *Graph) ([]int, error) {
 		routers = append(routers, router)
 	}
 	return routers, nil
-}
-
-// Index finds a graph's nodes by what people call them.
-type Index struct {
-	exact, folded map[string]int
-	names         []string
-}
-
-// Index returns an index of the nodes as they are now.
-func (g *Graph) Index() *Index {
-	index := &Index{exact: map[string]int{}, folded: map[string]int{}}
-	add := func(name string, node int) {
-		if _, taken := index.exact[name]; !taken && name != "" {
-			index.exact[name], index.names = node, append(index.names, name)
-		}
-		if _, taken := index.folded[fold(name)]; !taken && fold(name) != "" {
-			index.folded[fold(name)] = node
-		}
-	}
-	for i, node := range g.Nodes {
-		add(node.Name, i)
-	}
-	for i, node := range g.Nodes {
-		add(node.Label, i)
-	}
-	return index
-}
-
-// Find returns the index in Graph.Nodes of the first node with that name, or else
-// that label. Failing both, it disregards case, spaces, hyphens and underscores.
-func (x *Index) Find(name string) (int, bool) {
-	if node, found := x.exact[name]; found {
-		return node, true
-	}
-	node, found := x.folded[fold(name)]
-	return node, found
-}
-
-// Unknown returns the error for a name that Find does not find.
-func (x *Index) Unknown(name string) error { return spec.Unknown("node", name, x.names) }
-
-func fold(name string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsSpace(r) || r == '-' || r == '_' {
-			return -1
-		}
-		return unicode.ToLower(r)
-	}, name)
 }

@@ -163,7 +163,7 @@ func TestBackboneOrigins(t *testing.T) {
 
 func TestIndexPrefersTheExactName(t *testing.T) {
 	index := (&Graph{Nodes: []Node{{Name: "1", Label: "ams"}, {Name: "AMS"}, {Name: "2", Label: "1"}, {Name: "3", Label: "São Paulo"}}}).Index()
-	for name, want := range map[string]int{"1": 0, "ams": 0, "AMS": 1, "Ams": 1, "SÃO_PAULO": 3, "": -1, "-": -1, "lon": -1} {
+	for name, want := range map[string]int{"1": 0, "ams": 0, "AMS": 1, "Ams": 1, "SÃO_PAULO": 3, "Sa\u0303o Paulo": 3, "": -1, "-": -1, "lon": -1} {
 		if got, found := index.Find(name); found != (want >= 0) || found && got != want {
 			t.Errorf("Find(%q) = %d, %t; want %d", name, got, found, want)
 		}

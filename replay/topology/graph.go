@@ -68,8 +68,11 @@ type Node struct {
 // Multiple returns the factor of a Size such as "4x", and whether it is one.
 func (n Node) Multiple() (float64, bool) {
 	number, found := strings.CutSuffix(strings.ToLower(n.Size), "x")
+	if !found {
+		return 0, false
+	}
 	factor, err := units.ParseNumber(number)
-	return factor, found && err == nil && factor > 0
+	return factor, err == nil && factor > 0
 }
 
 // Link joins two nodes, given as indices into Graph.Nodes, in both directions.
@@ -98,7 +101,8 @@ func (g *Graph) HasCapacities() bool {
 		_, multiple := n.Multiple()
 		return multiple || n.Cache && n.Capacity == 0 && n.Size == ""
 	}
-	return g.hasCache() && !slices.ContainsFunc(g.Nodes, leftToRun)
+	sized := func(n Node) bool { return n.Capacity > 0 || n.Size != "" }
+	return slices.ContainsFunc(g.Nodes, sized) && !slices.ContainsFunc(g.Nodes, leftToRun)
 }
 
 const (

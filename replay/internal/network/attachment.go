@@ -42,7 +42,29 @@ func newAttachment(n *Network) attachment {
 	} else if n.Sites != nil {
 		n.Warn("The trace has no sites, so the sites file has no effect.")
 	}
+	if server := a.soleServer(n); server != None && slices.ContainsFunc(n.clients, func(c Node) bool { return n.local[c] != server }) {
+		n.Warn("The trace has too few clients or sites to spread over the network: every request starts at %s.", n.describe(server))
+	}
 	return a
+}
+
+// soleServer returns the local server of all requests, or None if there may be several.
+func (a *attachment) soleServer(n *Network) Node {
+	starts := slices.DeleteFunc(slices.Clone(a.named), func(node Node) bool { return node == None })
+	bySite := len(a.sites) > 0 && !slices.ContainsFunc(a.sites, func(nodes []Node) bool { return nodes == nil })
+	if len(starts) == 0 || len(starts) < len(a.named) {
+		starts = append(starts, slices.Concat(a.sites...)...)
+	}
+	for id, node := range a.hashed {
+		if !bySite && a.named[id] == None {
+			starts = append(starts, node)
+		}
+	}
+	if len(starts) == 0 || !bySite && a.hashed == nil || slices.Contains(starts, None) ||
+		slices.ContainsFunc(starts, func(node Node) bool { return n.local[node] != n.local[starts[0]] }) {
+		return None
+	}
+	return n.local[starts[0]]
 }
 
 func (a *attachment) clientOf(b *traces.Batch, row int, position int64) Node {

@@ -97,7 +97,7 @@ type Config struct {
 	Pieces *chunks.Layout
 	Future *chunks.Future
 
-	Sites      map[string]Node     // by the site's name in lower case
+	Sites      map[string]Node     // by SiteKey
 	Assignment map[string]Assigned // by the object's name
 	RealPlaces bool                // the nodes stand for places that sites should name
 	ByLink     bool                // keep each link's traffic

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/wlab/wlab/internal/text"
 	"github.com/wlab/wlab/replay/topology"
 	"github.com/wlab/wlab/traces"
@@ -58,8 +60,11 @@ func placeSites(n *Network, names traces.Names) [][]Node {
 	return sites
 }
 
+// SiteKey returns a site's key in Config.Sites, which is the same however it is capitalised or composed.
+func SiteKey(site string) string { return strings.ToLower(norm.NFC.String(site)) }
+
 func (n *Network) nodeOfSite(site string, index *topology.Index) Node {
-	if node, mapped := n.Sites[strings.ToLower(site)]; mapped {
+	if node, mapped := n.Sites[SiteKey(site)]; mapped {
 		return node
 	}
 	if node, found := index.Find(site); found && n.Graph.Nodes[node].Role != topology.Origin {

@@ -11,7 +11,7 @@ type uncached struct{ net *network.Network }
 
 func noCaching(*spec.Args) network.Design {
 	return design(func(n *network.Network) network.Scheme {
-		if n.Policy.String() != "lru" {
+		if n.Policy.Name() != "lru" {
 			n.Warn("The scheme none stores nothing, so it ignores the policy.")
 		}
 		return uncached{n}
