@@ -146,7 +146,7 @@ func (f *curveFlags) parsePolicies() ([]cache.Policy, error) {
 	for _, s := range setups {
 		if policy, err := cache.Parse(s.Policy); err == nil {
 			policies = append(policies, policy)
-		} else if slices.Contains(grid.Policies, s.Policy) {
+		} else if slices.ContainsFunc(grid.Policies, func(typed string) bool { return strings.HasPrefix(s.Policy+":", typed+":") }) {
 			return nil, usageErrorf("mrc takes the policies of a plain cache; use wlab replay for %s", s.Policy)
 		}
 	}
