@@ -36,14 +36,52 @@ func findCounters(names []Name) {
 			s.names = append(s.names, n)
 		}
 	}
+	counters, hashes := map[*shape]counter{}, 0
 	for _, s := range shapes {
-		counter, masked, found := s.counter(hasManifests)
-		for _, n := range s.names {
-			if n.Kind = File; found {
-				n.Kind = Segment
-				n.Stem, n.Number = withoutCounter(n.Stem, counter, masked)
+		if counters[s] = s.counter(hasManifests); !counters[s].proven {
+			for _, n := range s.names {
+				if _, isHashed := n.beforeHash(); isHashed {
+					hashes++
+				}
 			}
 		}
+	}
+	const leastHashes = 8
+	for s, c := range counters {
+		for _, n := range s.names {
+			if !c.proven && hashes >= leastHashes {
+				if before, isHashed := n.beforeHash(); isHashed {
+					n.Stem, n.Unnumbered = before+Counter, true
+					continue
+				}
+			}
+			if n.Kind = File; c.found {
+				n.Kind = Segment
+				n.Stem, n.Number = withoutCounter(n.Stem, c.field, c.masked)
+			}
+		}
+	}
+}
+
+// A counter is the field of a shape that counts its segments.
+type counter struct {
+	field int
+	// masked says that other parts of the name change with it, and proven that
+	// it was seen to rise evenly.
+	found, masked, proven bool
+}
+
+// beforeHash returns what precedes the hash at the end of a segment's name.
+func (n *Name) beforeHash() (before string, found bool) {
+	const shortHash, longHash, longCounter = 8, 24, 9
+	last := strings.LastIndexAny(n.Stem, "-_.=") + 1
+	switch word := n.Stem[last:]; {
+	case n.Kind != Segment || n.Ext == "" || len(word) <= longCounter && digitsEnd(word, 0) == len(word):
+		return "", false
+	case len(n.Stem) >= longHash && IsOpaque(n.Stem[:longHash/2]):
+		return "", true
+	default:
+		return n.Stem[:last], len(word) >= shortHash && (IsOpaque(word) || strings.Trim(word, "abcdef") == "")
 	}
 }
 
@@ -69,24 +107,22 @@ func split(stem string, fields []field, outline []byte) ([]field, []byte) {
 	return fields, outline
 }
 
-// counter returns the field that counts, and whether other parts of the name
-// change with it.
-func (s *shape) counter(hasManifests bool) (counter int, masked, found bool) {
+func (s *shape) counter(hasManifests bool) counter {
 	if s.fields == 0 {
-		return 0, false, false
+		return counter{}
 	}
 	first := s.names[0]
-	counter, named := likelyCounter(first.Stem)
+	likely, named := likelyCounter(first.Stem)
 	sure := first.Kind == Segment || named
 	if !sure && !hasManifests {
-		return 0, false, false
+		return counter{}
 	}
 	const sampled = 4096
 	sample := s.names[:min(len(s.names), sampled)]
 	for _, masked := range []bool{false, true} {
-		best, score := counter, evenSteps(sample, counter, masked)
+		best, score := likely, evenSteps(sample, likely, masked)
 		for f := range s.fields {
-			if f == counter {
+			if f == likely {
 				continue
 			}
 			if other := evenSteps(sample, f, masked); other > score+score/4+1 {
@@ -94,10 +130,10 @@ func (s *shape) counter(hasManifests bool) (counter int, masked, found bool) {
 			}
 		}
 		if score > 0 && (sure || 4*score >= len(sample)) {
-			return best, masked, true
+			return counter{field: best, found: true, masked: masked, proven: true}
 		}
 	}
-	return counter, false, sure
+	return counter{field: likely, found: sure}
 }
 
 var counterWords = []string{"seg", "segment", "chunk", "frag", "fragment", "sequence", "_cs"}

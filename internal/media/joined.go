@@ -27,7 +27,7 @@ func (c *Catalog) splitJoinedCounters() {
 	var joined []int
 	margins := map[dirStem]int{}
 	for id, path := range c.Paths {
-		if path.Name < 0 || !dirs[path.Dir] || c.Names[path.Name].Kind != Segment {
+		if path.Name < 0 || !dirs[path.Dir] || c.Names[path.Name].Kind != Segment || c.Names[path.Name].Unnumbered {
 			continue
 		}
 		// A few may lack their playlist, where the log begins.

@@ -37,6 +37,8 @@ type Name struct {
 	Ext string
 	// Number is a segment's place in its rendition: a count, or a time in any unit.
 	Number int64
+	// Unnumbered marks a segment whose name is a hash.
+	Unnumbered bool
 	// Token is the viewer's id that was taken out of Stem, if any.
 	Token string
 }
@@ -192,7 +194,7 @@ func NextSegments(objects int, key func(id int32) string) []int32 {
 	renditions := map[rendition][]int32{}
 	next := slices.Repeat([]int32{NotSegment}, objects)
 	for id, path := range c.Paths {
-		if path.Name >= 0 && c.Names[path.Name].Kind == Segment {
+		if path.Name >= 0 && c.Names[path.Name].Kind == Segment && !c.Names[path.Name].Unnumbered {
 			name := &c.Names[path.Name]
 			r := rendition{path.Dir, name.Stem, name.Ext, name.Token, queries[int32(id)]}
 			renditions[r], next[id] = append(renditions[r], int32(id)), Unrequested

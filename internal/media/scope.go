@@ -21,6 +21,8 @@ type Scope struct {
 	Height string
 	// measured says that a word gives a resolution or a bit rate.
 	measured bool
+	// inRendition says that a folder such as "hd" comes before the title's.
+	inRendition bool
 }
 
 // Rank says how likely a manifest is to be the first that a player asks for.
@@ -47,8 +49,10 @@ func ScopeOf(dir string, n *Name) Scope {
 			key.WriteString(folder)
 			// A title's own words say nothing, but a short folder may be a language.
 			named, s = end, Scope{Rank: PlainRank, Height: s.Height, measured: before.measured, Audio: before.Audio && len(folder) <= 3}
-			if before.measured {
+			if s.inRendition = before.inRendition || before.Rank == RenditionRank; before.measured {
 				s.Rank = RenditionRank
+			} else if s.inRendition {
+				s.Rank = NumberedRank
 			}
 		}
 		at = end + 1
@@ -58,7 +62,7 @@ func ScopeOf(dir string, n *Name) Scope {
 	if s.Name, s.Folder = dir[:named], stem == ""; stem != "" {
 		key.WriteByte('/')
 		key.WriteString(stem)
-		s.Name = dir + stem
+		s.Name = dir + withLastWords(stem, n)
 	} else if named == 0 {
 		s.Name = path.Clean("/" + dir)
 	}
@@ -81,6 +85,11 @@ var audioExtensions = map[string]bool{"aac": true, "ac3": true, "ec3": true, "cm
 // could name a title.
 func (s *Scope) note(text string) (generic bool) {
 	if strings.HasPrefix(text, "QualityLevels(") {
+		return true
+	}
+	if value, found := strings.CutPrefix(text, renditionFolder); found {
+		s.note(value)
+		s.Rank = RenditionRank
 		return true
 	}
 	generic = true
@@ -139,6 +148,18 @@ func titlePart(n *Name) string {
 		}
 		stem = stem[:start]
 	}
+}
+
+// withLastWords gives "knives_out" back the word that its key lacks.
+func withLastWords(stem string, n *Name) string {
+	rest, found := strings.CutPrefix(n.Stem, stem)
+	for word := range Words(rest) {
+		found = found && !isDigit(word[0]) && roleOf(word) != master
+	}
+	if found && n.Kind != Segment {
+		return n.Stem
+	}
+	return stem
 }
 
 // isTrackNumber knows ffmpeg's names for DASH.

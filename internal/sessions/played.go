@@ -114,18 +114,25 @@ func (v *viewing) stretches(line *timeline) []stretch {
 
 // absorb takes a run that goes on with the stretch, or that passes while it lasts.
 func (s *stretch) absorb(r *run) bool {
+	from, to := r.first, r.next
+	if r.track.isUnplaced() {
+		if r.start < s.end-second && r.track != s.track && (r.track.lightest || s.track.lightest) {
+			return true
+		}
+		from, to = s.to, s.to+r.next
+	}
 	grain := max(s.grain, r.grain())
-	back := (s.to - r.first) / grain
+	back := (s.to - from) / grain
 	// Another rendition may replace all that is in the buffer.
 	const mostRefetched = 16
-	goesOn := back > -1.5 && (back < 2.5 || r.track != s.track && r.first >= s.from-grain && (back <= mostRefetched || r.start <= s.end))
+	goesOn := back > -1.5 && (back < 2.5 || r.track != s.track && from >= s.from-grain && (back <= mostRefetched || r.start <= s.end))
 	if !goesOn {
 		return r.end < s.end
 	}
 	if silence := r.start - s.end; silence > pauseTime {
 		s.paused += silence
 	}
-	s.to, s.end, s.track = max(s.to, r.next), max(s.end, r.end), r.track
+	s.to, s.end, s.track = max(s.to, to), max(s.end, r.end), r.track
 	return true
 }
 

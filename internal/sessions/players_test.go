@@ -16,7 +16,7 @@ import (
 //
 //	{t} title     {T} its hash   {r} rendition from 0   {p} as 720p   {b} as a bit rate   {R} as a hash
 //	{n} segment from 0   {N} from 00001   {time} at 90 kHz   {k} a viewing's token   {w} as a number
-//	{e} an expiry time   {x} a token for one request
+//	{e} an expiry time   {x} a token for one request   {q} rendition as hd   {h} segment as a hash
 type packager struct {
 	name                    string
 	master, playlist, video string
@@ -127,6 +127,10 @@ func (s *simulation) fill(place string, v *played, track, n int) string {
 		return strconv.Itoa(track)
 	case "p":
 		return []string{"360p", "720p", "1080p", "audio"}[track]
+	case "q":
+		return []string{"sd", "hd", "fhd", "audio"}[track]
+	case "h":
+		return digest(v.title, track, n)[:12]
 	case "b":
 		return strconv.Itoa(int(simulatedRates[track]))
 	case "R":
@@ -192,7 +196,7 @@ func (s *simulation) view(v played) {
 		get(s.init, track, 0, 800, 800, 0)
 	}
 	track, n, buffer := s.random.IntN(3), 0, s.buffer
-	if !regexp.MustCompile(`\{[rpbR]}`).MatchString(s.video) {
+	if !regexp.MustCompile(`\{[rpqbR]}`).MatchString(s.video) {
 		track, s.switches = 1, 0
 	}
 	if s.live {

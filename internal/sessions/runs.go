@@ -143,7 +143,7 @@ func (g *group) add(r *request, t *track) {
 		g.overhead, g.overheadRequests = g.overhead+r.bytes, g.overheadRequests+1
 		return
 	}
-	unplaced := t.kind == media.File && r.offset == unknownOffset
+	unplaced := t.unnumbered || t.kind == media.File && r.offset == unknownOffset
 	current := g.continued(t, from, unplaced, r.time, r.token)
 	if current == nil {
 		current = &run{track: t, first: from, start: r.time, token: r.token, client: r.client, site: r.site}
@@ -188,6 +188,9 @@ func (g *group) enter(now int64, token uint32) {
 // continued returns the run that a request goes on with: one with its token, or
 // else the one last heard from.
 func (g *group) continued(t *track, from float64, unplaced bool, now int64, token uint32) *run {
+	if unplaced && g.entered && !g.mediaSinceEntry && !g.lastEntry.repeated {
+		return nil // Only the entry shows that another viewer has come.
+	}
 	var best *run
 	stale := 0
 	for _, r := range g.open {
@@ -195,6 +198,7 @@ func (g *group) continued(t *track, from float64, unplaced bool, now int64, toke
 		case now-r.end > pauseTime:
 			stale++
 		case r.track != t || !unplaced && !r.leadsTo(from):
+		case unplaced && g.open[len(g.open)-1].start > r.end: // It has switched away, and back.
 		case g.entered && g.lastEntry.time > r.end && r.isOverdue(now):
 		case r.token != token && r.requests > 1 && !r.tokenVaries:
 		case best == nil || r.token == token && best.token != token || r.end >= best.end && (r.token == token || best.token != token):

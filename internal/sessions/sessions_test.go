@@ -6,6 +6,7 @@ import (
 	"flag"
 	"math"
 	"math/rand/v2"
+	"path"
 	"regexp"
 	"slices"
 	"testing"
@@ -49,6 +50,9 @@ var packagers = []packager{
 	{name: "ffmpeg CMAF", master: "/{t}/master.m3u8", playlist: "/{t}/media_{r}.m3u8", video: "/{t}/chunk-stream{r}-{N}.m4s", audioList: "/{t}/media_{r}.m3u8", audio: "/{t}/chunk-stream{r}-{N}.m4s"},
 	{name: "short token", master: "/session-{w}/{t}/master.m3u8", playlist: "/session-{w}/{t}/v{r}/prog.m3u8", video: "/session-{w}/{t}/v{r}/{t}_{n}.ts"},
 	{name: "one playlist", master: "/hls/{t}.m3u8", video: "/hls/{t}-{n}.ts"},
+	{name: "all in the query", master: "/s/{t}/manifest.mpd", video: "/s/{t}/chunk.m4s?rep={r}&seq={n}", audio: "/s/{t}/chunk.m4s?rep={r}&seq={n}"},
+	{name: "named rendition first", master: "/hls/master/{t}.m3u8", playlist: "/hls/{q}/{t}/index.m3u8", video: "/hls/{q}/{t}/{n}.ts"},
+	{name: "unknown words", master: "/p/{t}/play.m3u8", playlist: "/p/{t}/{b}/list.m3u8", init: "/p/{t}/{b}/head.mp4", video: "/p/{t}/{b}/piece{n}.m4s"},
 	{name: "no manifests", video: "/{t}/{p}/seg{n}.m4s", audio: "/{t}/audio/seg{n}.m4s"},
 	{name: "HLS in ranges", master: "/{t}/master.m3u8", playlist: "/{t}/stream_{r}.m3u8", video: "/{t}/stream_{r}.ts", ranged: true},
 	{name: "DASH in ranges", master: "/{t}/manifest.mpd", video: "/{t}/track_{r}.mp4", audio: "/{t}/track_{r}.mp4", ranged: true},
@@ -112,10 +116,10 @@ func TestLayoutsAndScenes(t *testing.T) {
 			t.Run(p.name+"/"+s.name, func(t *testing.T) {
 				log, truth := simulate(p, s, 1)
 				viewings, titles := find(t, log, nil)
-				var seconds, wantSeconds, slack float64
-				wantTitles := map[int]bool{}
+				var seconds, slack float64
+				wantTitles, wantSeconds := map[int]bool{}, sumPlayed(truth)
 				for _, v := range truth {
-					wantSeconds, wantTitles[v.title] = wantSeconds+v.seconds, true
+					wantTitles[v.title] = true
 				}
 				for _, v := range viewings {
 					seconds += v.Seconds
@@ -162,6 +166,30 @@ func TestEachViewing(t *testing.T) {
 	if got := titles["/vod/alien"]; !got.Whole || math.Abs(got.Seconds-titleLength(0)) > 1 {
 		t.Errorf("got %+v, want a length of %v", got, titleLength(0))
 	}
+}
+
+// Without numbers there is no length and no end, but viewers still keep their pace.
+func TestHashesForNames(t *testing.T) {
+	for _, video := range []string{"/{t}/{b}/{h}.ts", "/{t}/{r}/part_{h}.m4s", "/{t}/{p}/{h}-{h}-{h}.ts"} {
+		for _, s := range []scene{plainScene, scenes[len(scenes)-2]} {
+			log, truth := simulate(packager{master: "/{t}/play.m3u8", playlist: path.Dir(video) + "/list.m3u8", video: video}, s, 1)
+			viewings, titles := find(t, log, nil)
+			var ratio float64
+			for _, v := range viewings {
+				ratio += v.Seconds
+			}
+			if ratio /= sumPlayed(truth); len(viewings) != len(truth) || len(titles) != simulatedTitles || math.Abs(ratio-1) > 0.25 {
+				t.Errorf("%s, %s: %d viewings of %d titles, with %.2f of the seconds", video, s.name, len(viewings), len(titles), ratio)
+			}
+		}
+	}
+}
+
+func sumPlayed(truth []played) (seconds float64) {
+	for _, v := range truth {
+		seconds += v.seconds
+	}
+	return seconds
 }
 
 func TestTitlePattern(t *testing.T) {

@@ -70,7 +70,9 @@ func (t *track) weight() float64 {
 	return float64(t.size)
 }
 
-func (t *track) isUnplaced() bool { return t.kind == media.File && 2*t.unplaced > t.requests }
+func (t *track) isUnplaced() bool {
+	return t.unnumbered || t.kind == media.File && 2*t.unplaced > t.requests
+}
 
 func (s *survey) findTimelines() {
 	for _, t := range s.titles {
@@ -94,7 +96,7 @@ func (s *survey) findTimelines() {
 		for _, line := range t.timelines {
 			if line.files {
 				line.measureFiles(sized)
-			} else {
+			} else if !line.tracks[0].unnumbered {
 				line.findEnds()
 			}
 		}
@@ -144,7 +146,7 @@ func (s *survey) addTimelines(t *title) {
 func (line *timeline) takes(m *track, step int64) bool {
 	first := line.tracks[0]
 	switch {
-	case line.audio != m.Audio || first.kind != m.kind || first.ext != m.ext:
+	case line.audio != m.Audio || first.kind != m.kind || first.ext != m.ext || first.unnumbered != m.unnumbered:
 		return false
 	case line.files:
 		return true

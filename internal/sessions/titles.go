@@ -21,69 +21,23 @@ type title struct {
 	manifests, layered bool
 }
 
-// A family holds the tracks that their paths alone put together. Where paths
-// leave it open, the order of requests joins families into a title.
-type family struct {
-	key, name, dir string
-	// rank is that of its best manifest.
-	rank                    media.Rank
-	media                   int // tracks
-	hasVideo, enclosesMedia bool
-	enclosed                int // families
-	// encloser is the nearest family whose key begins this one's.
-	encloser *family
-	// folder says that the key is a whole folder's, and layered that it has
-	// manifests of several ranks.
-	folder, layered bool
-	// words are those of its key that tell it from other titles.
-	words []string
-	ballots
-
-	joined *family // towards the family that stands for the title
-	led    bool    // the title has its master
-	title  *title
-}
-
-func (f *family) addManifest(t *track) {
-	f.layered = f.layered || f.rank != media.NoManifest && f.rank != t.Rank
-	if t.Rank > f.rank {
-		f.rank, f.name, f.dir, f.folder = t.Rank, t.Name, t.dir, t.Folder
-	}
-}
-
-func (f *family) root() *family {
-	for f.joined != nil {
-		if f.joined.joined != nil {
-			f.joined = f.joined.joined
-		}
-		f = f.joined
-	}
-	return f
-}
-
-func (f *family) join(parent *family) {
-	if a, b := f.root(), parent.root(); a != b {
-		a.joined, b.led = b, a.led || b.led
-	}
-}
-
 func (s *survey) findTitles(ctx context.Context) error {
-	families := s.findFamilies()
-	if slices.ContainsFunc(families, (*family).isOpen) {
-		findOwnWords(families)
+	all := s.findFamilies()
+	if slices.ContainsFunc(all, (*family).isOpen) {
+		findOwnWords(all)
 		if err := s.vote(ctx); err != nil {
 			return err
 		}
-		joinByVotes(families)
+		joinByVotes(all)
 	}
 	s.joinByContentID()
 	stems := map[string]int{}
-	for _, f := range families {
+	for _, f := range all {
 		if f.joined == nil && f.rank > media.NoManifest {
 			stems[path.Base(f.name)]++
 		}
 	}
-	for _, f := range families {
+	for _, f := range all {
 		root := f.root()
 		if root.title == nil {
 			root.title = s.addTitle(root.titleName(stems))
@@ -129,84 +83,6 @@ func startsWith(text, prefix string) bool {
 		text, _ = media.Enclosing(text)
 	}
 	return text == prefix
-}
-
-// findFamilies gives each track to the manifest with the longest scope that
-// begins its own.
-func (s *survey) findFamilies() []*family {
-	var families []*family
-	byKey := map[string]*family{}
-	add := func(t *track) *family {
-		if byKey[t.Key] == nil {
-			byKey[t.Key] = &family{key: t.Key, name: t.Name, dir: t.dir}
-			families = append(families, byKey[t.Key])
-		}
-		return byKey[t.Key]
-	}
-	nearest := func(whole string, least media.Rank, not *family) *family {
-		for key, more := whole, true; more; key, more = media.Enclosing(key) {
-			if f := byKey[key]; f != nil && f != not && f.rank >= least && (!f.folder || key == whole || whole[len(key)] == '/') {
-				return f
-			}
-		}
-		return nil
-	}
-	for _, t := range s.tracks {
-		if t.kind == media.Manifest {
-			t.family = add(t)
-			t.family.addManifest(t)
-		}
-	}
-	for _, f := range families {
-		if f.rank < media.MasterRank {
-			if f.encloser = nearest(f.key, media.NumberedRank, f); f.encloser != nil {
-				f.encloser.enclosed++
-			}
-		}
-	}
-	for _, f := range families {
-		// HLS has two levels, so "alien-2" with playlists of its own is no part of "alien".
-		if f.encloser != nil && f.rank >= media.PlainRank && (f.enclosed > 0 || f.layered) {
-			f.encloser.enclosed--
-			f.encloser, f.rank = nil, media.MasterRank
-		}
-	}
-	for _, t := range s.tracks {
-		if t.isMedia() {
-			if t.family = nearest(t.Key, media.RenditionRank, nil); t.family == nil {
-				t.family = add(t)
-			}
-			if t.family.media++; t.family.encloser != nil {
-				t.family.encloser.enclosesMedia = true
-			}
-			t.family.hasVideo = t.family.hasVideo || !t.Audio
-		}
-	}
-	for _, t := range s.tracks {
-		if t.kind == media.Extra {
-			t.family = nearest(t.Key, media.NoManifest, nil)
-		}
-	}
-	return families
-}
-
-// joinByContentID trusts CMCD's cid where it joins no two titles that have
-// masters of their own: some players give every title the same.
-func (s *survey) joinByContentID() {
-	byContent := map[string]*family{}
-	for _, t := range s.tracks {
-		if t.said.content == "" || t.family == nil {
-			continue
-		}
-		switch f, other := t.family.root(), byContent[t.said.content]; {
-		case other == nil:
-			byContent[t.said.content] = f
-		case f.rank < media.PlainRank:
-			f.join(other)
-		case other.root().rank < media.PlainRank:
-			other.join(f)
-		}
-	}
 }
 
 func (s *survey) takeNamedTitles() {

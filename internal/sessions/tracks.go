@@ -18,9 +18,11 @@ type track struct {
 	entry bool
 	// lightest marks a track that may be audio, though its name does not say so.
 	lightest bool
-	title    *title // nil if it has no media
-	timeline *timeline
-	size     int64 // of the largest object
+	// unnumbered marks segments whose names do not show their order.
+	unnumbered bool
+	title      *title // nil if it has no media
+	timeline   *timeline
+	size       int64 // of the largest object
 	// header is the size below which a request at the start of a file is for its index.
 	header int64
 	// What the viewings fetched, and how much of it beside a larger track.
@@ -80,7 +82,7 @@ func (s *survey) findTracks(folders []folder, pattern *regexp.Regexp) {
 		}
 		if !found {
 			index, known[key] = int32(len(s.tracks)), int32(len(s.tracks))
-			s.tracks = append(s.tracks, &track{Scope: media.ScopeOf(f.path, name), kind: name.Kind, dir: f.path, text: name.Text, ext: name.Ext, named: title})
+			s.tracks = append(s.tracks, &track{Scope: media.ScopeOf(f.path, name), kind: name.Kind, unnumbered: name.Unnumbered, dir: f.path, text: name.Text, ext: name.Ext, named: title})
 		}
 		o.track, o.number, f.lastIdentity, f.lastTrack = index, name.Number, key, index
 		s.tracks[index].add(&s.usages[id], name.Number, s.claims[path])

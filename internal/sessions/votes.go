@@ -212,10 +212,10 @@ func likeness(a, b string) int {
 
 // findOwnWords keeps, of each leading manifest's words, the hashes and those that
 // few others have.
-func findOwnWords(families []*family) {
+func findOwnWords(all []*family) {
 	const mostOwners = 3
 	owners := map[string]int{}
-	for _, f := range families {
+	for _, f := range all {
 		if f.leadsAway() {
 			f.words = slices.Compact(slices.Sorted(media.Words(f.key)))
 			for _, word := range f.words {
@@ -223,7 +223,7 @@ func findOwnWords(families []*family) {
 			}
 		}
 	}
-	for _, f := range families {
+	for _, f := range all {
 		f.words = slices.DeleteFunc(f.words, func(word string) bool { return len(word) < 2 || owners[word] > mostOwners && !media.IsOpaque(word) })
 	}
 }
@@ -240,19 +240,19 @@ func (f *family) isInside() bool {
 
 // joinByVotes takes the strongest links first. A title has one master, so that a
 // chance vote cannot merge two.
-func joinByVotes(families []*family) {
+func joinByVotes(all []*family) {
 	type link struct {
 		from *family
 		vote
 	}
 	var links []link
 	masters := map[*family]bool{}
-	for _, f := range families {
+	for _, f := range all {
 		if f.rank > media.NoManifest {
 			masters[f.after.winner().family] = true
 		}
 	}
-	for _, f := range families {
+	for _, f := range all {
 		after, beside := f.after.winner(), f.beside.winner()
 		switch {
 		case f.encloser != nil && !masters[f] && f.isInside():
@@ -266,7 +266,7 @@ func joinByVotes(families []*family) {
 			links = append(links, link{f, beside})
 		}
 	}
-	for _, f := range families {
+	for _, f := range all {
 		if f.rank >= media.PlainRank && f.joined == nil && f.after.winner().count == 0 {
 			f.led = true
 		}
