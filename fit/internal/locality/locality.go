@@ -10,6 +10,8 @@ import (
 	"context"
 	"encoding/json"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/wlab/wlab/fit/model"
 	"github.com/wlab/wlab/traces"
 )
@@ -32,6 +34,25 @@ func Fit(ctx context.Context, t *traces.Trace) (*model.Locality, error) {
 	if err != nil {
 		return nil, err
 	}
+	var requesters *requesterFit
+	var l *model.Locality
+	var passes errgroup.Group
+	passes.Go(func() (err error) {
+		requesters, err = fitRequesters(ctx, t, groups)
+		return err
+	})
+	passes.Go(func() (err error) {
+		l, err = fitClasses(ctx, t, groups)
+		return err
+	})
+	if err := passes.Wait(); err != nil || requesters == nil {
+		return l, err
+	}
+	l.Requesters = requesters.Requesters
+	return l, requesters.calibrate(ctx, t, l)
+}
+
+func fitClasses(ctx context.Context, t *traces.Trace, groups [][]object) (*model.Locality, error) {
 	classes := make([]*class, len(groups))
 	for i, members := range groups {
 		classes[i] = newClass(t, members)
@@ -44,11 +65,7 @@ func Fit(ctx context.Context, t *traces.Trace) (*model.Locality, error) {
 	if err != nil {
 		return nil, err
 	}
-	l, err := calibrate(ctx, t, &model.Locality{Gaps: gaps.values(), Classes: summaries, Timeline: fitTimeline(t)})
-	if err != nil {
-		return nil, err
-	}
-	return l, fitRequesters(ctx, t, l, groups)
+	return calibrate(ctx, t, &model.Locality{Gaps: gaps.values(), Classes: summaries, Timeline: fitTimeline(t)})
 }
 
 // summarise describes the classes in as much detail as fits the file.

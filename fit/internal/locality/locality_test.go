@@ -2,6 +2,7 @@ package locality
 
 import (
 	"bytes"
+	"encoding/json"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -15,7 +16,11 @@ import (
 
 func build(t *testing.T, b *traces.Batch) *traces.Trace {
 	t.Helper()
-	builder := traces.NewBuilder(traces.Time | traces.Size)
+	columns := traces.Time | traces.Size
+	if b.Site != nil {
+		columns |= traces.Site
+	}
+	builder := traces.NewBuilder(columns)
 	if err := builder.Add(b); err != nil {
 		t.Fatal(err)
 	}
@@ -95,6 +100,30 @@ func TestTheSummaryIsSmallAndKeepsTheTotals(t *testing.T) {
 	defer twin.Close()
 	if twin.Len() != trace.Len() || twin.Objects() != trace.Objects() || math.Abs(float64(twin.Footprint())/float64(trace.Footprint())-1) > 0.01 {
 		t.Errorf("the twin has %d requests, %d objects and %d bytes", twin.Len(), twin.Objects(), twin.Footprint())
+	}
+}
+
+// Nothing makes a model larger than sites of every rank that ask at random.
+func TestRequestersFitTheirRoom(t *testing.T) {
+	random, all := rand.New(rand.NewPCG(3, 4)), wild(t, 60_000).Batches()[0]
+	for range all.Object {
+		all.Site = append(all.Site, int32(math.Exp(6.9*random.Float64()))-1)
+	}
+	trace := build(t, &all)
+	objects, err := describeObjects(t.Context(), trace)
+	if err != nil {
+		t.Fatal(err)
+	}
+	classes, err := split(t.Context(), objects, mostClasses)
+	if err != nil {
+		t.Fatal(err)
+	}
+	fitted, err := fitRequesters(t.Context(), trace, classes)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if written, err := json.Marshal(fitted.Requesters); err != nil || len(written) > 30_000 {
+		t.Errorf("%d bytes, %v", len(written), err)
 	}
 }
 

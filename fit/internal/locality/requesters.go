@@ -1,7 +1,6 @@
 package locality
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"math/bits"
@@ -23,33 +22,33 @@ const (
 	mostOrderedSites = 1000
 )
 
-// fitRequesters adds a description of the trace's sites or, if it has none, of its
-// clients. There must be several.
-func fitRequesters(ctx context.Context, t *traces.Trace, l *model.Locality, classes [][]object) error {
+// requesterFit is a description of requesters that has yet to be calibrated.
+type requesterFit struct {
+	*model.Requesters
+	rank       []int32 // by the trace's id, from the busiest
+	audienceOf []uint8 // by object
+}
+
+// fitRequesters describes the trace's sites or, if it has none, its clients. It
+// returns nil unless there are several.
+func fitRequesters(ctx context.Context, t *traces.Trace, classes [][]object) (*requesterFit, error) {
 	r, names := &model.Requesters{Sites: hasSites(t)}, t.Names(traces.Client)
 	if r.Sites {
 		names = t.Names(traces.Site)
 	}
 	if names.Len() < 2 || names.Len() > mostClients {
-		return nil
+		return nil, nil
 	}
 	r.LargeBytes = typicalSize(t)
 	activity := tally(t, names.Len(), requestersOf(r))
-	rank := ranks(names.Len(), func(a, b int32) int { return cmp.Compare(activity[b], activity[a]) })
+	rank := rankByActivity(activity)
 	if r.Sites && names.Len() <= mostOrderedSites {
-		r.NameOrder = make([]int64, names.Len())
-		for id, place := range ranks(names.Len(), func(a, b int32) int { return cmp.Compare(names.At(a), names.At(b)) }) {
-			r.NameOrder[rank[id]] = int64(place)
-		}
+		r.NameOrder = nameOrder(names, rank)
 	}
 	var groupOf []uint8
 	groupOf, r.Groups = groupByActivity(activity, rank)
 	audienceOf := findAudiences(t, r, classes, groupOf)
-	if err := estimateWeights(ctx, t, r, groupOf, audienceOf); err != nil {
-		return err
-	}
-	l.Requesters = r
-	return calibrateRequesters(ctx, t, l, rank, audienceOf)
+	return &requesterFit{r, rank, audienceOf}, estimateWeights(ctx, t, r, groupOf, audienceOf)
 }
 
 // typicalSize is about the geometric mean over the requests, or 0 without sizes.
@@ -127,17 +126,30 @@ func estimateWeights(ctx context.Context, t *traces.Trace, r *model.Requesters, 
 	return nil
 }
 
-// ranks returns the place of each id in an order.
-func ranks(ids int, order func(a, b int32) int) []int32 {
-	sorted, rank := make([]int32, ids), make([]int32, ids)
-	for id := range sorted {
-		sorted[id] = int32(id)
+func rankByActivity(activity []int64) []int32 {
+	keys, rank := make([]uint64, len(activity)), make([]int32, len(activity))
+	for id, requests := range activity {
+		keys[id] = uint64(math.MaxUint32-min(requests, math.MaxUint32))<<32 | uint64(id)
 	}
-	slices.SortFunc(sorted, func(a, b int32) int { return cmp.Or(order(a, b), cmp.Compare(a, b)) })
-	for place, id := range sorted {
-		rank[id] = int32(place)
+	slices.Sort(keys)
+	for place, key := range keys {
+		rank[uint32(key)] = int32(place)
 	}
 	return rank
+}
+
+// nameOrder returns, by rank, how many names come before each.
+func nameOrder(names traces.Names, rank []int32) []int64 {
+	sorted, order := make([]string, len(rank)), make([]int64, len(rank))
+	for id := range sorted {
+		sorted[id] = names.At(int32(id))
+	}
+	slices.Sort(sorted)
+	for id := range rank {
+		before, _ := slices.BinarySearch(sorted, names.At(int32(id)))
+		order[rank[id]] = int64(before)
+	}
+	return order
 }
 
 // groupByActivity returns each requester's group, and each group's number of members.

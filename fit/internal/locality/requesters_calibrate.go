@@ -29,21 +29,21 @@ const (
 	bursts
 )
 
-// calibrateRequesters corrects how often a request repeats one of its object's
+// calibrate corrects how often a request repeats one of its object's
 // earlier requesters, until edge caches hit as often as on the original. The
 // likelihood alone gives too few repeats: it sees one step at a time, and so
 // misses that a requester stays with an object for long.
-func calibrateRequesters(ctx context.Context, t *traces.Trace, l *model.Locality, rank []int32, audienceOf []uint8) error {
-	r := l.Requesters
+func (f *requesterFit) calibrate(ctx context.Context, t *traces.Trace, l *model.Locality) error {
+	r := f.Requesters
 	original, twin := startOf(t, requestersOf(r)), startOf(t, nil)
-	if twin.audienceOf = audienceOf; t.Len() <= calibratedStart {
+	if twin.audienceOf = f.audienceOf; t.Len() <= calibratedStart {
 		var err error
-		if twin, err = twinWithAudiences(ctx, *l); err != nil {
+		if twin, err = twinWithAudiences(ctx, *l, r.Audiences); err != nil {
 			return err
 		}
 	}
 	for row, id := range original.who {
-		original.who[row] = rank[id]
+		original.who[row] = f.rank[id]
 	}
 	// A gap is long if a hundredth of the objects come within it.
 	longGap := l.Gaps[min(int(2*math.Log2(float64(original.objects)/100+1)), len(l.Gaps)-1)]
@@ -78,13 +78,13 @@ func calibrateRequesters(ctx context.Context, t *traces.Trace, l *model.Locality
 }
 
 // twinWithAudiences learns the audiences of a twin's objects by giving each a client of its own.
-func twinWithAudiences(ctx context.Context, l model.Locality) (*requests, error) {
+func twinWithAudiences(ctx context.Context, l model.Locality, audiences []int64) (*requests, error) {
 	kinds := make([][]int64, requester.Kinds)
 	for kind := range kinds {
 		kinds[kind] = make([]int64, requester.Audiences)
 		kinds[kind][kind*requester.Audiences/requester.Kinds] = requester.Whole
 	}
-	l.Requesters = &model.Requesters{Groups: slices.Repeat([]int64{1}, requester.Audiences), Audiences: l.Requesters.Audiences, Draws: [][][]int64{kinds}}
+	l.Requesters = &model.Requesters{Groups: slices.Repeat([]int64{1}, requester.Audiences), Audiences: audiences, Draws: [][][]int64{kinds}}
 	t, err := trialTwin(ctx, &l, trials)
 	if err != nil {
 		return nil, err
