@@ -136,6 +136,9 @@ func Run(ctx context.Context, original, synthetic *traces.Trace, o Options) (*Re
 		}
 	}
 	r := &Result{*comparison, o.Unit, curves(setups, results), replay.Warnings(slices.Concat(results...))}
+	if !slices.ContainsFunc(results[0], func(r replay.Result) bool { return r.Hits > 0 }) {
+		r.Warnings = append(r.Warnings, "The real trace has no hit in any of these caches, so the errors say little. Try larger sizes.")
+	}
 	for _, reason := range leftOut {
 		r.Warnings = append(r.Warnings, reason.Error())
 	}

@@ -6,6 +6,7 @@ import (
 	"io"
 	"strings"
 
+	"github.com/wlab/wlab/internal/filename"
 	"github.com/wlab/wlab/internal/table"
 	"github.com/wlab/wlab/internal/units"
 	"github.com/wlab/wlab/replay"
@@ -79,7 +80,7 @@ func (r *Result) hitRatios() table.Captioned {
 	}
 	header := []string{"policy", "mean", "largest"}
 	if topology := r.Curves[0].Topology; topology != "" {
-		header[0], span = "scheme", span+", on "+topology
+		header[0], span = "scheme", span+", on "+filename.WithoutFolders(topology)
 	}
 	bytes, shuffled := r.Unit == replay.Bytes, r.Curves[0].Shuffled != nil
 	if bytes {

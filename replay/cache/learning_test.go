@@ -145,7 +145,7 @@ func TestAgreementWithAuthors(t *testing.T) {
 		capacity int64
 		percent  float64
 	}{
-		"web07":          {{"cacheus", 200, 41.09}, {"cacheus", 2000, 56.92}, {"caffeine", 200, 43.29}, {"caffeine", 2000, 54.08}},
+		"web07":          {{"cacheus", 200, 41.09}, {"cacheus", 2000, 56.92}, {"caffeine", 200, 43.29}, {"caffeine", 2000, 54.08}, {"lrb:window=20000:batch=8192", 2000, 57.63}},
 		"cloudPhysicsIO": {{"cacheus", 500, 17.00}, {"cacheus", 5000, 24.28}, {"caffeine", 500, 16.49}, {"caffeine", 5000, 24.76}},
 	} {
 		w := readOracleGeneral(t, corpus.Path(t, "caches/"+trace+".oracleGeneral.zst")).inObjects()

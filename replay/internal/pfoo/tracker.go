@@ -34,6 +34,7 @@ type tracker struct {
 	now, warmup int64   // in requests
 
 	hits, bytes []reuse
+	loaded      int64 // keeps loads from being compiled away
 }
 
 type history struct {
@@ -43,7 +44,7 @@ type history struct {
 }
 
 func newTracker(pieces int, warmup int64, lifetimes bool) tracker {
-	t := tracker{pieces: memory.Allocate[history](pieces), warmup: warmup}
+	t := tracker{pieces: memory.Allocate[history](max(pieces, 1)), warmup: warmup}
 	if lifetimes {
 		t.leases = memory.Allocate[lease](pieces)
 	}
@@ -58,6 +59,10 @@ func (t *tracker) rewind() {
 // track sets hits and bytes to the reuses among some whole requests.
 func (t *tracker) track(touches []Touch) {
 	t.hits, t.bytes = t.hits[:0], t.bytes[:0]
+	// In a loop of their own, the cache misses of a large trace overlap.
+	for i := range touches {
+		t.loaded += t.pieces[max(touches[i].Piece, 0)].last
+	}
 	whole, first := reuse{gain: 1}, true
 	for i := range touches {
 		touch := &touches[i]
