@@ -80,7 +80,7 @@ func (r *Result) hitRatios() table.Captioned {
 	}
 	header := []string{"policy", "mean", "largest"}
 	if topology := r.Curves[0].Topology; topology != "" {
-		header[0], span = "scheme", span+", on "+filename.WithoutFolders(topology)
+		header[0], span = "scheme", span+", on "+filename.WithoutFolders([]string{topology})[topology]
 	}
 	bytes, shuffled := r.Unit == replay.Bytes, r.Curves[0].Shuffled != nil
 	if bytes {

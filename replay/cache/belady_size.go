@@ -1,10 +1,6 @@
 package cache
 
-import (
-	"math"
-
-	"github.com/wlab/wlab/internal/spec"
-)
+import "github.com/wlab/wlab/internal/spec"
 
 // beladySize evicts the object that would take the most room for the longest
 // before its next hit (Berger, Beckmann and Harchol-Balter, "Practical Bounds on
@@ -35,12 +31,11 @@ func (p *beladySize) hit(m *member, r Request, _ int64) {
 
 func (*beladySize) left(*member, int64) {}
 
-func (p *beladySize) worst(sample []member, _ int) (slot int32, worth float64) {
-	slot, worth = sample[0].slot, math.Inf(1)
+func (p *beladySize) worst(sample []member, _ int, worst choice) choice {
 	for i := range sample {
-		if m := &sample[i]; m.weight*float64(p.now-m.time) < worth {
-			slot, worth = m.slot, m.weight*float64(p.now-m.time)
+		if m := &sample[i]; m.weight*float64(p.now-m.time) < worst.worth {
+			worst = choice{m.slot, m.weight * float64(p.now-m.time)}
 		}
 	}
-	return slot, worth
+	return worst
 }

@@ -1,10 +1,6 @@
 package cache
 
-import (
-	"math"
-
-	"github.com/wlab/wlab/internal/spec"
-)
+import "github.com/wlab/wlab/internal/spec"
 
 // hyperbolic evicts the object with the lowest rate of requests since it was
 // admitted (Blankstein, Sen and Freedman, "Hyperbolic Caching: Flexible Caching
@@ -35,12 +31,11 @@ func (p *hyperbolic) hit(m *member, _ Request, size int64) {
 
 func (*hyperbolic) left(*member, int64) {}
 
-func (p *hyperbolic) worst(sample []member, _ int) (slot int32, worth float64) {
-	slot, worth = sample[0].slot, math.Inf(1)
+func (p *hyperbolic) worst(sample []member, _ int, worst choice) choice {
 	for i := range sample {
-		if rate := sample[i].weight / float64(p.now-sample[i].time); rate < worth {
-			slot, worth = sample[i].slot, rate
+		if rate := sample[i].weight / float64(p.now-sample[i].time); rate < worst.worth {
+			worst = choice{sample[i].slot, rate}
 		}
 	}
-	return slot, worth
+	return worst
 }

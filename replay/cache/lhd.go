@@ -95,18 +95,17 @@ func (p *lhd) stopExploring(m *member, size int64) {
 	}
 }
 
-func (p *lhd) worst(sample []member, residents int) (slot int32, worth float64) {
-	slot, worth = sample[0].slot, math.Inf(1)
+func (p *lhd) worst(sample []member, residents int, worst choice) choice {
 	now, sparedUntil := p.now, explorerAges*int64(residents)
 	for i := range sample {
 		m := &sample[i]
 		age := now - m.time
 		density := float64(p.density[m.class%lhdClasses][ageBin(age)]) * m.weight
-		if density < worth && (!m.explorer || age > sparedUntil) {
-			slot, worth = m.slot, density
+		if density < worst.worth && (!m.explorer || age > sparedUntil) {
+			worst = choice{m.slot, density}
 		}
 	}
-	return slot, worth
+	return worst
 }
 
 // update sums, from the oldest age down, the hits still to come and the time still

@@ -15,11 +15,12 @@ type sampled struct {
 	samples  int
 	random   randomSource
 	judge    judge
+	dead     []int32 // slots that were known never to be requested again
 }
 
 // member holds all that a judge reads, so that a sample costs one load each.
 type member struct {
-	time     int64
+	time     int64 // Never marks it as dead, and so as a victim that needs no sample
 	weight   float64
 	slot     int32
 	class    uint8
@@ -32,8 +33,13 @@ type judge interface {
 	hit(m *member, r Request, size int64)
 	// left is told of a member that was evicted or removed.
 	left(m *member, size int64)
-	// worst returns the slot of the member that is worth least, and its worth.
-	worst(sample []member, residents int) (slot int32, worth float64)
+	// worst returns the member that is worth least, or the choice so far if none is worth less.
+	worst(sample []member, residents int, soFar choice) choice
+}
+
+type choice struct {
+	slot  int32
+	worth float64
 }
 
 // maxSamples bounds the parameter "samples".
@@ -50,27 +56,40 @@ func newSampled(c Config, samples int, j judge) *sampled {
 func (c *sampled) Get(r Request) bool {
 	slot := c.find(r.Object)
 	if slot != 0 {
-		c.judge.hit(&c.pool[c.position[slot]], r, c.entries[slot].size)
+		m := &c.pool[c.position[slot]]
+		c.judge.hit(m, r, c.entries[slot].size)
+		c.noteIfDead(m)
 	}
 	return slot != 0
+}
+
+func (c *sampled) noteIfDead(m *member) {
+	if m.time == Never && len(c.dead) < len(c.pool) {
+		c.dead = append(c.dead, m.slot)
+	}
 }
 
 // victim compares runs of neighbours, which cost far fewer loads than as many lone
 // residents. They are as good a sample, for the pool is in random order.
 func (c *sampled) victim() int32 {
 	if len(c.pool) <= c.samples {
-		c.chosen, _ = c.judge.worst(c.pool, len(c.pool))
+		c.chosen = c.judge.worst(c.pool, len(c.pool), choice{c.pool[0].slot, math.Inf(1)}).slot
 		return c.chosen
 	}
-	lowest, runs := math.Inf(1), min(c.samples, max(c.samples/16, 4), len(c.draws))
+	for len(c.dead) > 0 {
+		c.chosen, c.dead = c.dead[len(c.dead)-1], c.dead[:len(c.dead)-1]
+		if c.entries[c.chosen].resident && c.pool[c.position[c.chosen]].time == Never {
+			return c.chosen
+		}
+	}
+	worst, runs := choice{c.run(c.draws[0], 1)[0].slot, math.Inf(1)}, min(c.samples, max(c.samples/16, 4), len(c.draws))
 	for i := range runs {
 		length := (c.samples + i) / runs
-		if slot, value := c.judge.worst(c.run(c.draws[i], length), len(c.pool)); value < lowest || i == 0 {
-			c.chosen, lowest = slot, value
-		}
+		worst = c.judge.worst(c.run(c.draws[i], length), len(c.pool), worst)
 		c.draws[i] = c.random.next()
 		prefetch(c.run(c.draws[i], length), everyOther[:min(length/2+1, len(everyOther))])
 	}
+	c.chosen = worst.slot
 	return c.chosen
 }
 
@@ -105,6 +124,7 @@ func (c *sampled) Put(r Request) bool {
 	}
 	c.pool[at] = member{slot: slot}
 	c.judge.admitted(&c.pool[at], r)
+	c.noteIfDead(&c.pool[at])
 	return true
 }
 
