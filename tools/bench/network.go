@@ -92,6 +92,7 @@ func networkMemory(ctx context.Context, b *bench) error {
 	for _, run := range []struct{ topology, caches, scheme string }{
 		{"transit-stub", "143", "lce"},
 		{"transit-stub", "143", "nrr-lce"},
+		{"transit-stub", "143", "hr-multicast"},
 		{"transit-stub", "143", "mscr-bc"},
 		{"transit-stub:access=15", "2,145", "mscr"},
 	} {
