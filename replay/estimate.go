@@ -14,13 +14,15 @@ import (
 var sampleMeasure = catalog.Measure{Name: "sample", Title: "Share of the objects replayed", Unit: catalog.Share}
 
 // sampleRequests is how many requests a first sample holds. Tests lower it.
-var sampleRequests = 1e6
+var sampleRequests = 500e3
 
 const (
 	// A sample that is too far off gives way to one this many times as large.
 	sampleGrowth = 3
 	// largestSample is the share beyond which sampling saves too little.
 	largestSample = 1.0 / sampleGrowth
+	// largestFirstSample leaves a trace of up to three million requests exact.
+	largestFirstSample = 1.0 / 6
 	// sampleTolerance is how far off a sample may be, in hit ratio and in byte hit
 	// ratio, before it is corrected.
 	sampleTolerance = 0.004
@@ -41,7 +43,7 @@ func Estimate(ctx context.Context, t *traces.Trace, setups []Setup, o Options) (
 	e := estimator{trace: t, options: o, samples: map[float64]*traces.Trace{}}
 	e.options.Finished = nil
 	first := sampleRequests / float64(t.Len())
-	if first > largestSample || o.Log != nil || o.Lifetimes != nil || o.Outcomes != nil {
+	if first >= largestFirstSample || o.Log != nil || o.Lifetimes != nil || o.Outcomes != nil {
 		return Run(ctx, t, setups, e.options)
 	}
 	defer e.close()
