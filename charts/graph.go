@@ -61,8 +61,11 @@ func networkGraph(r replay.Result) plots.Graph {
 	d := r.Detail
 	g := plots.Graph{
 		Title:    "Load, hits and traffic under " + r.Routing,
-		Subtitle: r.Policy + " on " + filename.WithoutFolders([]string{r.Topology})[r.Topology],
+		Subtitle: "On " + filename.WithoutFolders([]string{r.Topology})[r.Topology],
 		Area:     plots.Axis{Label: "Load (requests)"}, Colour: plots.Axis{Label: "Hits"}, Width: plots.Axis{Label: "Traffic", Unit: plots.Bytes},
+	}
+	if r.Policy != "none" && r.Routing != "none" {
+		g.Subtitle += " with " + r.Policy
 	}
 	if r.Size != "" {
 		g.Subtitle += ", size " + string(r.Size)

@@ -43,7 +43,7 @@ func TestNetworkDrawsEachKindOfRunOnce(t *testing.T) {
 	if got := strings.Join(names, " "); got != "network-lce network-lce-2 network----own" {
 		t.Errorf("the figures are %s", got)
 	}
-	for _, want := range []string{"edge1 (2)", "shield", "up to 7", "up to 3", "up to 2 KiB", "on net.graphml:streams=2", "the 300 of 401 nodes"} {
+	for _, want := range []string{"edge1 (2)", "shield", "up to 7", "up to 3", "up to 2 KiB", "On net.graphml:streams=2 with lru", "the 300 of 401 nodes"} {
 		if !strings.Contains(pages.String(), want) {
 			t.Errorf("no figure says %q", want)
 		}
