@@ -26,7 +26,7 @@ const (
 
 // fitLifeCycle returns the life cycle, or why there is none.
 func fitLifeCycle(ctx context.Context, t *traces.Trace, h histogram.Histogram, line *timeline, o Options) (*model.LifeCycle, string, error) {
-	clock, span := line.dailyClock(), line.span()
+	clock, span := line.ageClock(), line.span()
 	log := life.Log{Covered: coveredDays(line, clock)}
 	for day := floorDivide(span.first, microsPerDay); span.days() < mostRhythmDays && day <= floorDivide(span.last, microsPerDay)+1; day++ {
 		log.Midnights = append(log.Midnights, clock.Days(day*microsPerDay))

@@ -82,10 +82,10 @@ func (l *timeline) clock() *model.Clock {
 	return l.rhythm.Clock(l.span().first)
 }
 
-// dailyClock is that on which objects age. It leaves out the weekly profile, which
-// a few weeks of births would bend, so each of its days is one of the calendar.
-func (l *timeline) dailyClock() *model.Clock {
-	if l.span().days() < life.RhythmDays || l.rhythm == nil {
+// ageClock is that on which objects age. It has the weekly profile only in a log of many
+// weeks: a few weeks of births would bend that profile, and births are then counted by the day.
+func (l *timeline) ageClock() *model.Clock {
+	if days := l.span().days(); days < life.RhythmDays || days > life.MostBins || l.rhythm == nil {
 		return l.clock()
 	}
 	return (&model.Rhythm{Hourly: l.rhythm.Hourly}).Clock(l.span().first)

@@ -26,6 +26,9 @@ type LifeCycle struct {
 	BornBefore float64 `json:"born_before,omitempty"`
 	// Births is the arrival of ageing objects. Nil means evenly at random.
 	Births *Births `json:"births,omitempty"`
+	// Doubtful is the share of objects that are counted as ageing, but were born before
+	// the log and change so little in it that they may be steady. A small one is left out.
+	Doubtful float64 `json:"doubtful,omitempty"`
 	// NamedShapes tests the lognormal, Pareto and exponential lives against the log.
 	// It is nil where nothing ages.
 	NamedShapes *ShapeTest `json:"named_shapes,omitempty"`
@@ -43,6 +46,9 @@ func (l *LifeCycle) Headline() string {
 	}
 	if ageing == 0 {
 		return "no ageing seen"
+	}
+	if l.Doubtful > 0 {
+		return units.Percent(max(ageing/all-l.Doubtful, 0)) + " to " + units.Percent(ageing/all) + " of objects age"
 	}
 	return units.Percent(ageing/all) + " of objects age"
 }

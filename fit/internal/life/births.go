@@ -60,15 +60,17 @@ func (r *result) birthRate(x []float64) float64 {
 	return births / prior.chance(&r.everyone) * float64(r.log.Eligible) / ((1 - eraEdges[startEra+1]) * r.log.days())
 }
 
-// binDays returns the shortest round length that cuts the log into at most 120 bins.
+// MostBins bounds the bins in which births are counted. A log of more days has bins of whole weeks.
+const MostBins = 120
+
+// binDays returns the shortest round length that cuts the log into at most MostBins.
 func binDays(days float64) float64 {
-	const mostBins = 120
 	for _, length := range []float64{1.0 / 1440, 1.0 / 144, 1.0 / 24, 1.0 / 4, 1, 7} {
-		if days/length <= mostBins {
+		if days/length <= MostBins {
 			return length
 		}
 	}
-	return math.Ceil(days / mostBins)
+	return 7 * math.Ceil(days/7/MostBins)
 }
 
 func tally(times []float64, length, days float64) []float64 {

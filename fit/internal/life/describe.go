@@ -93,6 +93,7 @@ func (r *result) describe() *model.LifeCycle {
 		seen := r.newPrior(r.x).posterior(&r.everyone)
 		cycle.BornBefore, cycle.Births = seen.ageing(0, startEra)/seen.ageing(0, eras), r.births()
 	}
+	r.allowForDoubt(cycle)
 	cycle.Summary = r.summarise(cycle)
 	return cycle
 }

@@ -86,6 +86,17 @@ func TestLevelLivesGetAnEmpiricalCurve(t *testing.T) {
 	}
 }
 
+func TestOldObjectsThatBarelyChangeMakeTheVerdictARange(t *testing.T) {
+	r := &result{population: &population{log: simulate(1, 1, fading)}}
+	for _, scale := range []float64{2, 2, 2, 500} {
+		r.members = append(r.members, member{kind: exponential, origin: origin{-1, model.Life{Kind: model.KindExponential, LogScale: math.Log(scale)}}})
+	}
+	cycle := &model.LifeCycle{Classes: []model.LifeClass{{Kind: model.KindExponential, Share: 1, ShareInterval: &model.Interval{Low: 1, High: 1}}}}
+	if r.allowForDoubt(cycle); cycle.Headline() != "75.0% to 100.0% of objects age" || cycle.Classes[0].ShareInterval.Low != 0.75 {
+		t.Errorf("%s, from %v", cycle.Headline(), cycle.Classes[0].ShareInterval.Low)
+	}
+}
+
 func TestKuipersTestHasItsLevel(t *testing.T) {
 	const samples, bins = 4000, 2000
 	random, reached, low := rand.New(rand.NewPCG(1, 1)), make([]float64, bins+1), 0.0

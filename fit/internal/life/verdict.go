@@ -35,6 +35,32 @@ func (r *result) confounded() string {
 	return ""
 }
 
+// allowForDoubt counts the old objects whose rate changes less than twofold between the
+// halves of the log, and widens the shares' intervals to let them be steady. The likelihood
+// hardly tells the two apart, though its curvature at one peak claims to.
+func (r *result) allowForDoubt(cycle *model.LifeCycle) {
+	const worthSaying = 0.1
+	days, n := r.log.days(), float64(len(r.members))
+	level := func(m member) bool {
+		early := r.log.shareBetween(m.life, m.birth, 0, days/2) * r.log.exposure(days/2, days)
+		late := r.log.shareBetween(m.life, m.birth, days/2, days) * r.log.exposure(0, days/2)
+		return !m.born && max(early, late) < 2*min(early, late)
+	}
+	doubtful := float64(r.count(level)) / n
+	if doubtful < worthSaying {
+		return
+	}
+	cycle.Doubtful = doubtful
+	for _, class := range cycle.Classes {
+		if interval := class.ShareInterval; class.Kind == model.KindSteady {
+			interval.High = min(interval.High+doubtful, 1)
+		} else {
+			own := r.count(func(m member) bool { return m.kind.name() == class.Kind && level(m) })
+			interval.Low = max(interval.Low-float64(own)/n, 0)
+		}
+	}
+}
+
 func (r *result) summarise(cycle *model.LifeCycle) string {
 	var objects, requests float64 // the shares that age
 	var busiest model.LifeClass
@@ -52,6 +78,9 @@ func (r *result) summarise(cycle *model.LifeCycle) string {
 	switch {
 	case objects == 0:
 		return "Content does not age within this log of " + inWords(r.log.days()) + ": " + judged + " are steady." + describeSite(cycle.Sample)
+	case cycle.Doubtful > 0:
+		summary = fmt.Sprintf("Content is born and fades: %s to %s of %s age. The log cannot say more, as many older ones change too little in it to be told from steady ones.",
+			units.Percent(max(objects-cycle.Doubtful, 0)), units.Percent(objects), judged)
 	case objects < 0.5 && requests < 1.0/3:
 		summary = fmt.Sprintf("Most objects are steady: %s of %s. The others, which draw %s of those requests, are born and fade.",
 			units.Percent(1-objects), judged, units.Percent(requests))
