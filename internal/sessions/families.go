@@ -84,11 +84,12 @@ func (s *survey) findFamilies() []*family {
 	dirs := map[string]contents{}
 	for _, t := range s.tracks {
 		c := dirs[t.dir]
-		if t.kind == media.Manifest {
+		switch t.kind {
+		case media.Manifest:
 			t.family = fs.of(t)
 			t.family.addManifest(t)
 			c.manifest, c.mixed = t.family, c.mixed || c.manifest != nil && c.manifest != t.family
-		} else if t.kind == media.Segment {
+		case media.Segment:
 			c.mediaKey, c.mixed = t.Key, c.mixed || c.mediaKey != "" && c.mediaKey != t.Key
 		}
 		dirs[t.dir] = c
@@ -158,4 +159,3 @@ func (s *survey) joinByContentID() {
 		}
 	}
 }
-

@@ -67,7 +67,7 @@ func titleLength(title int) float64 { return 150 + 47*float64(title) }
 func digest(parts ...any) string {
 	h := fnv.New128a()
 	fmt.Fprint(h, parts...)
-	fmt.Fprint(h, h.Sum(nil))
+	fmt.Fprintf(h, "%v", h.Sum(nil))
 	return fmt.Sprintf("%x", h.Sum(nil))
 }
 

@@ -129,11 +129,12 @@ func (r *run) isAtBeginning() bool {
 
 // beginsViewing decides on a run that could belong to v.
 func (g *group) beginsViewing(r *run, v *viewing, how relation, claim int) bool {
-	silence := r.start - v.end()
+	silence, fresh := r.start-v.end(), claim >= 0 && g.isFresh(g.entries[claim], r)
 	switch {
 	case how == continues && !r.isAtBeginning():
-		return false
-	case claim >= 0 && g.isFresh(g.entries[claim], r):
+		// On a live channel a newcomer begins where others are, but no switch needs the master.
+		return fresh && g.title.live && g.title.layered && r.start-g.entries[claim].time <= together
+	case fresh:
 		return true
 	case g.title.live:
 		return silence > pauseTime
@@ -150,10 +151,10 @@ func (v *viewing) fit(r *run, entered bool) fit {
 	// A viewer who seeks has just stopped fetching from where they were.
 	best, bonus := fit{seeks, math.Abs(silence)}, 0.0
 	for _, q := range v.recent {
-		if q.excludes(r, entered) {
+		if r.isExcludedBy(q, entered) {
 			return fit{relation: conflicts}
 		}
-		if f := q.fit(r); f.isBetter(best) {
+		if f := r.fitAfter(q); f.isBetter(best) {
 			best = f
 		}
 		if q.token == r.token {
@@ -164,8 +165,8 @@ func (v *viewing) fit(r *run, entered bool) fit {
 	return best
 }
 
-// excludes reports whether r, which starts later, must be another viewer's.
-func (q *run) excludes(r *run, entered bool) bool {
+// isExcludedBy reports whether r must be another viewer's than q, which starts earlier.
+func (r *run) isExcludedBy(q *run, entered bool) bool {
 	const leastRequests = 3
 	if q.track.timeline != r.track.timeline {
 		return false
@@ -188,7 +189,7 @@ func (q *run) excludes(r *run, entered bool) bool {
 	}
 }
 
-func (q *run) fit(r *run) fit {
+func (r *run) fitAfter(q *run) fit {
 	gap, grain := float64(r.start-q.end)/float64(second), max(q.grain(), r.grain())
 	sameLine := q.track.timeline == r.track.timeline
 	// A switch may fetch again what is in the buffer.
