@@ -53,7 +53,12 @@ func (b birthBins) growth(days float64) float64 {
 		}
 		return stat.Mean(b.times, weights) - stat.Mean(b.times, b.counts)
 	}, -5/days, 5/days, 0.01/days)
-	if math.Abs(growth)*stat.PopStdDev(b.times, b.counts)*math.Sqrt(floats.Sum(b.counts)) < clearTrend {
+	score := math.Abs(growth) * stat.PopStdDev(b.times, b.counts) * math.Sqrt(floats.Sum(b.counts))
+	if score < clearTrend {
+		return 0
+	}
+	// A few large batches make a slope by chance.
+	if dispersion, process := b.dispersion(); process == "bursty" && score < clearTrend*math.Sqrt(dispersion) {
 		return 0
 	}
 	return growth
