@@ -1,6 +1,9 @@
 package requester
 
-import "math/rand/v2"
+import (
+	"math/rand/v2"
+	"slices"
+)
 
 // Whole is the sum of a list of weights.
 const Whole = 1000
@@ -56,7 +59,9 @@ func (s *Sampler) Choose(object int32, audience uint8, size int64) int32 {
 	}
 	if source := s.pick(s.copies[situation]); source < len(s.copies[situation]) {
 		if earlier := s.Source(source); len(earlier) > 0 {
-			return earlier[s.random.IntN(len(earlier))]
+			if who := earlier[s.random.IntN(len(earlier))]; source < objectSources || !s.forbidsRepeat(situation, who) {
+				return who
+			}
 		}
 	}
 	g := &s.groups[s.pick(s.draws[s.place*int64(len(s.draws))/s.length][kind])]
@@ -64,6 +69,12 @@ func (s *Sampler) Choose(object int32, audience uint8, size int64) int32 {
 		g.dealt = 0
 	}
 	return g.first + g.dealt
+}
+
+// forbidsRepeat keeps a visitor from asking twice for one object by chance, in a
+// situation in which the fit saw no repeat at all.
+func (s *Sampler) forbidsRepeat(situation int, who int32) bool {
+	return slices.Max(s.copies[situation][:objectSources]) == 0 && slices.Contains(s.current.requesters[:min(s.current.count, latest)], who)
 }
 
 // pick returns len(weights) with the chance by which they fall short of Whole.

@@ -24,7 +24,7 @@ func cacheusReference(capacity int64) reference {
 	}
 	evict := func() {
 		all := slices.Concat(sr, r)
-		expert, victim, rarest := 0, all[0], (*line)(&all).lowest(func(it *item) float64 { return float64(it.count<<20 - it.time) })
+		expert, victim, rarest := 0, all[0], all.lowest(func(it *item) float64 { return float64(it.count<<20 - it.time) })
 		agree := victim == rarest
 		if !agree && random.unit() >= weights[0] {
 			expert, victim = 1, rarest
