@@ -6,10 +6,14 @@ import (
 	"context"
 	"slices"
 
+	"github.com/wlab/wlab/internal/memory"
 	"github.com/wlab/wlab/traces"
 )
 
-const microsPerHour = 3600_000_000
+const (
+	microsPerHour = 3600_000_000
+	lookAhead     = 256
+)
 
 // Profile describes one trace. Lengths of time are in microseconds, or in
 // requests for an untimed profile.
@@ -24,6 +28,8 @@ type Profile struct {
 	// Births run from the trace's first request to each object's.
 	Births Histogram
 	Hours  [24]int64
+
+	loaded int64 // keeps loads from being compiled away
 }
 
 // Of measures a trace, by its times if timed is set.
@@ -31,7 +37,7 @@ func Of(ctx context.Context, t *traces.Trace, timed bool) (*Profile, error) {
 	p := &Profile{Counts: slices.Clone(t.Counts())}
 	slices.Sort(p.Counts)
 	slices.Reverse(p.Counts)
-	lives := make([]struct{ first, last int64 }, t.Objects())
+	lives := memory.Allocate[struct{ first, last int64 }](t.Objects())
 	var start, place int64
 	if timed {
 		start, _ = t.Span()
@@ -43,6 +49,11 @@ func Of(ctx context.Context, t *traces.Trace, timed bool) (*Profile, error) {
 			return nil, err
 		}
 		for row, id := range b.Object {
+			if row%lookAhead == 0 { // Loading a few at once lets their cache misses overlap.
+				for _, id := range b.Object[row:min(row+lookAhead, b.Len())] {
+					p.loaded += lives[id].last
+				}
+			}
 			now, life := place, &lives[id]
 			if timed {
 				now = b.Time[row]
