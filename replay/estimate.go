@@ -13,28 +13,30 @@ import (
 // sampleMeasure marks an estimate.
 var sampleMeasure = catalog.Measure{Name: "sample", Title: "Share of the objects replayed", Unit: catalog.Share}
 
-// sampleRequests is how many requests a first sample holds. Tests lower it.
-var sampleRequests = 500e3
+// sampleRequests is how many requests the smallest sample holds. Tests lower it.
+var sampleRequests = 150e3
 
 const (
-	// A sample that is too far off gives way to one this many times as large.
+	// Each sample is this many times as large as the one before.
 	sampleGrowth = 3
 	// largestSample is the share beyond which sampling saves too little.
 	largestSample = 1.0 / sampleGrowth
 	// largestFirstSample leaves a trace of up to three million requests exact.
-	largestFirstSample = 1.0 / 6
-	// sampleTolerance is how far off a sample may be, in hit ratio and in byte hit
-	// ratio, before it is corrected.
-	sampleTolerance = 0.004
+	largestFirstSample = 0.05
+
+	// controlTolerance is how far off a sample may be on the run that is known
+	// exactly, and settledTolerance how far apart the estimates from two samples. Both
+	// hold for the hit ratio and for the byte hit ratio.
+	controlTolerance, settledTolerance = 0.01, 0.004
 )
 
-// Estimate is [Run], but much faster on a trace of over three million requests.
+// Estimate is [Run], but faster on a trace of over three million requests.
 //
-// The first setup of each Size is replayed in full. It is also replayed on a
-// sample of the objects, which grows until the two agree. The others of that Size
-// are replayed on the sample alone, and corrected by the difference. Their results
-// hold Counts for the whole trace, and the one Measure "sample": the share of the
-// objects that was replayed.
+// The first setup of each Size, its control, is replayed in full. The others are
+// replayed beside it on a sample of the objects, and corrected by how far off the
+// control is there. The sample grows until two estimates in a row are within 0.4
+// point; a setup for which they never are is replayed in full. An estimate holds
+// Counts for the whole trace, and the one Measure "sample": the share of the objects.
 //
 // A setup with a warm-up or a window is always replayed in full, as all are with
 // the options Log, Lifetimes or Outcomes. Any failure is an error for all, and
@@ -106,27 +108,48 @@ func (e *estimator) close() {
 	}
 }
 
+// estimate judges each setup on its own: a scaled cache misleads a policy that
+// weighs sizes, or has small segments, long before it misleads LRU.
 func (e *estimator) estimate(ctx context.Context, share float64, control Setup, exact Result, setups []Setup) ([]Result, error) {
-	for ; share <= largestSample; share *= sampleGrowth {
-		sampled, agrees, err := e.check(ctx, share, control, exact)
+	results, open := make([]Result, len(setups)), make([]int, len(setups))
+	for i := range open {
+		open[i] = i
+	}
+	for first := share; share <= largestSample && len(open) > 0; share *= sampleGrowth {
+		sampled, agrees, err := e.check(ctx, share, control, exact, share == first)
 		if err != nil {
 			return nil, err
 		}
 		if !agrees {
 			continue
 		}
-		results, err := e.runSample(ctx, share, exact.Capacity, setups...)
-		for i := range results {
-			results[i] = scaleUp(results[i], sampled, exact, share)
+		runs, err := e.runSample(ctx, share, exact.Capacity, pick(setups, open)...)
+		if err != nil {
+			return nil, err
 		}
-		return results, err
+		var unsettled []int
+		for j, i := range open {
+			before := results[i]
+			if results[i] = scaleUp(runs[j], sampled, exact, share); before.Requests == 0 || apart(before, results[i]) > settledTolerance {
+				unsettled = append(unsettled, i)
+			}
+		}
+		open = unsettled
 	}
-	return Run(ctx, e.trace, setups, e.options)
+	runs, err := Run(ctx, e.trace, pick(setups, open), e.options)
+	for j := range runs {
+		results[open[j]] = runs[j]
+	}
+	return results, err
+}
+
+func apart(a, b Result) float64 {
+	return max(math.Abs(a.HitRatio()-b.HitRatio()), math.Abs(a.ByteHitRatio()-b.ByteHitRatio()))
 }
 
 // check replays the control on a sample, and reports whether that agrees with its
-// exact result.
-func (e *estimator) check(ctx context.Context, share float64, control Setup, exact Result) (sampled Result, agrees bool, err error) {
+// exact result. The first sample gives no result of its own, and is let off.
+func (e *estimator) check(ctx context.Context, share float64, control Setup, exact Result, first bool) (sampled Result, agrees bool, err error) {
 	if e.samples[share] == nil {
 		sample, err := e.trace.Sample(ctx, share, control.Seed)
 		if err != nil {
@@ -144,13 +167,13 @@ func (e *estimator) check(ctx context.Context, share float64, control Setup, exa
 		return sampled, false, err
 	}
 	hits, bytes := sampleError(runs[0], exact, share)
-	if max(math.Abs(hits), math.Abs(bytes)) <= sampleTolerance {
+	if first || max(math.Abs(hits), math.Abs(bytes)) <= controlTolerance {
 		return runs[0], true, nil
 	}
 	// Misses that no room avoids, as of a popular object that is uncacheable, are
 	// the same under every policy, and the correction takes care of them.
 	roomyHits, roomyBytes, err := e.roomyError(ctx, share, control)
-	return runs[0], max(math.Abs(hits-roomyHits), math.Abs(bytes-roomyBytes)) <= sampleTolerance, err
+	return runs[0], max(math.Abs(hits-roomyHits), math.Abs(bytes-roomyBytes)) <= controlTolerance, err
 }
 
 func (e *estimator) roomyError(ctx context.Context, share float64, control Setup) (hits, bytes float64, err error) {
@@ -205,6 +228,6 @@ func scaleUp(r, sampled, exact Result, share float64) Result {
 	c.WrittenBytes = corrected(r.WrittenBytes, sampled.WrittenBytes, exact.WrittenBytes, math.MaxInt64)
 	return Result{
 		Policy: r.Policy, Topology: r.Topology, Routing: r.Routing, Unit: r.Unit, Size: exact.Size, Capacity: exact.Capacity, Seed: r.Seed,
-		Counts: c, Measures: []Measure{{sampleMeasure.Name, share}}, Warnings: r.Warnings,
+		Counts: c, Measures: []Measure{{sampleMeasure.Name, math.Round(share*1e6) / 1e6}}, Warnings: r.Warnings,
 	}
 }

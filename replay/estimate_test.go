@@ -10,7 +10,7 @@ import (
 
 func TestEstimatesAreWithinHalfAPoint(t *testing.T) {
 	defer func(n float64) { sampleRequests = n }(sampleRequests)
-	sampleRequests = 60_000
+	sampleRequests = 20_000
 	hugeAndPopular := tracetest.Zipf(2, 600_000, 100_000, 1000)
 	for row := 0; row < len(hugeAndPopular.Size); row += 50 {
 		hugeAndPopular.Object[row], hugeAndPopular.Size[row] = 100_000, 200_000
@@ -25,7 +25,7 @@ func TestEstimatesAreWithinHalfAPoint(t *testing.T) {
 		"one huge object": {hugeAndPopular, false},
 	} {
 		trace := tracetest.Build(t, c.batch)
-		setups, _, err := Grid{Policies: []string{"lru", "fifo", "s3fifo", "arc"}, Sizes: []string{"1%", "10%"}}.Setups()
+		setups, _, err := Grid{Policies: []string{"lru", "fifo", "s3fifo", "gdsf", "wtinylfu"}, Sizes: []string{"1%", "10%"}}.Setups()
 		if err != nil {
 			t.Fatal(err)
 		}

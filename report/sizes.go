@@ -3,6 +3,7 @@ package report
 import (
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/wlab/wlab/internal/units"
@@ -35,18 +36,20 @@ func (a *analysis) findSizes(ctx context.Context, progress func(done, total int6
 	return err
 }
 
-// curveSample is the largest sample that the policies needed, and 1 if they ran
-// in full at every size.
+// curveSample is the median sample that the policies needed, and 1 if they all ran
+// in full.
 func (a *analysis) curveSample() float64 {
-	var largest float64
+	var shares []float64
 	for _, r := range a.results {
-		share, _ := r.Measure("sample")
-		largest = max(largest, share)
+		if share, sampled := r.Measure("sample"); sampled {
+			shares = append(shares, share)
+		}
 	}
-	if largest == 0 {
+	if len(shares) == 0 {
 		return 1
 	}
-	return largest
+	slices.Sort(shares)
+	return shares[len(shares)/2]
 }
 
 func (a *analysis) answerBest() Answer {
