@@ -33,8 +33,6 @@ type Options struct {
 	// Shuffled adds the real trace in random order: what popularity and sizes
 	// achieve without locality.
 	Shuffled bool
-	// Estimate replays large traces by [replay.Estimate], which is faster and not exact.
-	Estimate bool
 	Seed     uint64
 	Jobs     int // 0 means all cores
 	Progress func(done, total int64)
@@ -159,9 +157,6 @@ func (o Options) replay(ctx context.Context, t *traces.Trace, setups []replay.Se
 			capacity, _ := setup.Size.Capacity(t, o.Unit) // the grid has checked it
 			setups[i].Size = replay.Size(strconv.FormatInt(max(capacity, 1), 10))
 		}
-	}
-	if o.Estimate {
-		return replay.Estimate(ctx, t, setups, options)
 	}
 	return replay.Run(ctx, t, setups, options)
 }

@@ -56,18 +56,21 @@ func Estimate(ctx context.Context, t *traces.Trace, setups []Setup, o Options) (
 	}
 	e.options.Progress = nil
 	results := make([]Result, len(setups))
+	var unsettled []int
 	for i, control := range controls {
 		results[control] = exact[i]
-		if len(others[control]) == 0 {
-			continue
-		}
-		estimates, err := e.estimate(ctx, first, setups[control], exact[i], pick(setups, others[control]))
+		open, err := e.estimate(ctx, first, control, others[control], setups, results)
 		if err != nil {
 			return nil, err
 		}
-		for j, index := range others[control] {
-			results[index] = estimates[j]
-		}
+		unsettled = append(unsettled, open...)
+	}
+	e.options.Progress = o.Progress
+	if exact, err = Run(ctx, t, pick(setups, unsettled), e.options); err != nil {
+		return nil, err
+	}
+	for j, i := range unsettled {
+		results[i] = exact[j]
 	}
 	return results, nil
 }
@@ -108,15 +111,13 @@ func (e *estimator) close() {
 	}
 }
 
-// estimate judges each setup on its own: a scaled cache misleads a policy that
-// weighs sizes, or has small segments, long before it misleads LRU.
-func (e *estimator) estimate(ctx context.Context, share float64, control Setup, exact Result, setups []Setup) ([]Result, error) {
-	results, open := make([]Result, len(setups)), make([]int, len(setups))
-	for i := range open {
-		open[i] = i
-	}
-	for first := share; share <= largestSample && len(open) > 0; share *= sampleGrowth {
-		sampled, agrees, err := e.check(ctx, share, control, exact, share == first)
+// estimate fills the results of the open setups, and returns those that no sample
+// settles. It judges each on its own: a scaled cache misleads a policy that weighs
+// sizes, or has small segments, long before it misleads LRU.
+func (e *estimator) estimate(ctx context.Context, first float64, control int, open []int, setups []Setup, results []Result) ([]int, error) {
+	exact := results[control]
+	for share := first; share <= largestSample && len(open) > 0; share *= sampleGrowth {
+		sampled, agrees, err := e.check(ctx, share, setups[control], exact, share == first)
 		if err != nil {
 			return nil, err
 		}
@@ -130,17 +131,14 @@ func (e *estimator) estimate(ctx context.Context, share float64, control Setup, 
 		var unsettled []int
 		for j, i := range open {
 			before := results[i]
-			if results[i] = scaleUp(runs[j], sampled, exact, share); before.Requests == 0 || apart(before, results[i]) > settledTolerance {
+			results[i] = scaleUp(runs[j], sampled, exact, share)
+			if before.Requests == 0 || apart(before, results[i]) > settledTolerance {
 				unsettled = append(unsettled, i)
 			}
 		}
 		open = unsettled
 	}
-	runs, err := Run(ctx, e.trace, pick(setups, open), e.options)
-	for j := range runs {
-		results[open[j]] = runs[j]
-	}
-	return results, err
+	return open, nil
 }
 
 func apart(a, b Result) float64 {

@@ -158,7 +158,8 @@ func (a *analysis) twinSection() section {
 	}
 	// The flags that read the log must not be applied to the twin.
 	input, prelude := slices.Concat(a.Paths, a.Flags), ""
-	flags := slices.Concat(list("--size", a.twinSizes()), a.runFlags(), a.plotsFlag())
+	policies, sizes := a.twinGrid()
+	flags := slices.Concat(list("--policy", policies), list("--size", sizes), a.runFlags(), a.plotsFlag())
 	if len(input) > 1 {
 		merged := filepath.Join(a.Dir, "real.arrow")
 		reading := slices.DeleteFunc(slices.Clone(input), func(word string) bool { return word == "--all" })

@@ -28,7 +28,7 @@ type sharing struct {
 	servers int
 	sizes   []string
 	results []replay.Result // by scheme, then by size
-	// shielded has a shield as large as all the servers together, at the middle size.
+	// shielded has a shield as large as all the servers together, at the quoted size.
 	shielded replay.Result
 }
 
@@ -42,14 +42,18 @@ func (a *analysis) planSharing() (setups []replay.Setup, err error) {
 			return nil, nil
 		}
 	}
-	if s.sizes, err = a.distinctSizes(sharingSizes); err != nil {
+	sizes := sharingSizes
+	if a.isLarge() {
+		sizes = sizes[2:] // Samples seldom do for the smaller ones, and networks are slow in full.
+	}
+	if s.sizes, err = a.distinctSizes(sizes); err != nil {
 		return nil, err
 	}
 	base := a.base()
 	base.Policy, base.Topology = baseline+a.sharedParameters(), s.topology()
 	setups = slices.Collect(replay.Grid{Schemes: sharingSchemes, Sizes: s.sizes, Base: base}.All())
 	base.Topology = fmt.Sprintf("tiers:regions=1:edges=%d:parent-size=0:shield-size=%[1]dx", s.servers)
-	base.Routing, base.Size = "lce", replay.Size(s.sizes[len(s.sizes)/2])
+	base.Routing, base.Size = "lce", replay.Size(s.sizes[s.quoted()])
 	a.sharing = s
 	return append(setups, base), nil
 }
@@ -58,9 +62,12 @@ func (s *sharing) take(results []replay.Result) {
 	s.results, s.shielded = results[:len(results)-1], results[len(results)-1]
 }
 
-// middle returns a scheme's result at the middle size.
-func (s *sharing) middle(scheme string) replay.Result {
-	return s.results[slices.Index(sharingSchemes, scheme)*len(s.sizes)+len(s.sizes)/2]
+// quoted returns which of the sizes the answers speak of: the last but one.
+func (s *sharing) quoted() int { return max(len(s.sizes)-2, 0) }
+
+// resultOf returns a scheme's result at that size.
+func (s *sharing) resultOf(scheme string) replay.Result {
+	return s.results[slices.Index(sharingSchemes, scheme)*len(s.sizes)+s.quoted()]
 }
 
 func (a *analysis) whyUnshared() string {
@@ -75,7 +82,7 @@ func (a *analysis) answerSharing() Answer {
 	if s == nil {
 		return unanswered(a.whyUnshared())
 	}
-	alone, asking, hashing := s.middle("edge"), s.middle("query"), s.middle("hash")
+	alone, asking, hashing := s.resultOf("edge"), s.resultOf("query"), s.resultOf("hash")
 	division := fmt.Sprintf("Suppose that the clients are spread over %d edge servers", s.servers)
 	if a.overview.Sites >= 2 {
 		division = fmt.Sprintf("Take the log's %d sites as %d edge servers", a.overview.Sites, s.servers)
@@ -93,7 +100,7 @@ func (a *analysis) answerShield() Answer {
 	if s == nil {
 		return unanswered(a.whyUnshared())
 	}
-	alone := s.middle("edge")
+	alone := s.resultOf("edge")
 	requests := 1 - float64(s.shielded.Misses)/float64(max(alone.Misses, 1))
 	answer := Answer{Headline: units.Percent(requests) + " of origin requests", Estimated: isEstimate(alone) || isEstimate(s.shielded)}
 	answer.Text = fmt.Sprintf("Behind %d edge servers of %s each, an LRU shield as large as all of them together would spare the origin %s of its requests",

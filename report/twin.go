@@ -23,19 +23,24 @@ func (a *analysis) generateTwin(ctx context.Context, progress func(done, total i
 	return err
 }
 
-// largeTrace is the number of requests from which the twin is compared at fewer
-// sizes, since each takes a full replay of both traces.
-const largeTrace = 3_000_000
+// isLarge reports whether the trace is so long that the twin and the networks are
+// tried on a smaller grid.
+func (a *analysis) isLarge() bool {
+	const largeTrace = 3_000_000
+	return !a.Exact && a.analysed.Len() > largeTrace
+}
 
-func (a *analysis) twinSizes() []string {
-	if a.Exact || a.analysed.Len() < largeTrace {
-		return nil
+// twinGrid is empty for compare's own.
+func (a *analysis) twinGrid() (policies, sizes []string) {
+	if !a.isLarge() {
+		return nil, nil
 	}
-	return []string{"1%", "10%"}
+	return []string{baseline, "s3fifo"}, []string{"1%", "10%"}
 }
 
 func (a *analysis) compareTwin(ctx context.Context, progress func(done, total int64)) (err error) {
-	o := compare.Options{Sizes: a.twinSizes(), Estimate: !a.Exact, Unit: a.unit, Seed: a.Seed, Jobs: a.Jobs, Progress: progress}
+	o := compare.Options{Unit: a.unit, Seed: a.Seed, Jobs: a.Jobs, Progress: progress}
+	o.Policies, o.Sizes = a.twinGrid()
 	a.comparison, err = compare.Run(ctx, a.analysed, a.twin, o)
 	return err
 }
@@ -80,7 +85,7 @@ func (a *analysis) answerTwin() Answer {
 		errors += fmt.Sprintf(" and its byte hit ratio by %.1f", 100*lru.ByteMean)
 	}
 	errors += fmt.Sprintf("; of %d policies the worst, %s, is off by %.1f.", len(a.comparison.Curves), worst.Policy, 100*worst.Mean)
-	answer := Answer{Headline: fmt.Sprintf("off by %.1f points", 100*worst.Mean), Estimated: a.twinSizes() != nil}
+	answer := Answer{Headline: fmt.Sprintf("off by %.1f points", 100*worst.Mean)}
 
 	var lacks []string
 	if a.chunk() > 0 || a.overview.Ranges.unplaced() {
