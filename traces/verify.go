@@ -29,7 +29,8 @@ func (t *Trace) verifyObjects() bool {
 		sizes = make([]int64, t.Objects()+1)
 	}
 	for i := range t.batches {
-		b, ok := &t.batches[i], false
+		b := &t.batches[i]
+		var ok bool
 		if sizes == nil {
 			seen, ok = followsOn(b.Object, seen)
 		} else {
