@@ -32,11 +32,11 @@ func checkEnvelope(data []byte) error {
 	}
 	written, given := envelope["version"]
 	if !given {
-		return fmt.Errorf(`version is missing; a model file starts with {"version": %d`, Version)
+		return fmt.Errorf(`version is missing; a model file starts with {"version": %d`, LatestVersion)
 	}
 	version, err := strconv.ParseFloat(string(written), 64)
 	if err != nil {
-		return fmt.Errorf("version is %s; it must be the number %d", text.Shorten(string(written), 40), Version)
+		return fmt.Errorf("version is %s; it must be the number %d", text.Shorten(string(written), 40), LatestVersion)
 	}
 	return checkVersion(version)
 }

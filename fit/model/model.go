@@ -19,9 +19,13 @@ import (
 	"github.com/wlab/wlab/internal/text"
 )
 
-// Version is the version of the model file that this package writes, and the
-// newest that it reads. A model keeps the version that it was loaded with.
-const Version = 2
+// The versions of the model file. A model keeps the one that it was loaded with.
+const (
+	// Version is the first. Programs may have compiled it in, so it stays.
+	Version = 1
+	// LatestVersion is what New gives, and the newest that this package reads.
+	LatestVersion = 2
+)
 
 // largestFile is far above any model, and stops a log given by mistake early.
 const largestFile = 16 << 20
@@ -47,7 +51,7 @@ type Model struct {
 }
 
 // New returns an empty model of the current version.
-func New() *Model { return &Model{Version: Version} }
+func New() *Model { return &Model{Version: LatestVersion} }
 
 // Load reads and validates a model file.
 func Load(path string) (*Model, error) {
@@ -162,11 +166,11 @@ func (m *Model) validateTogether() error {
 }
 
 func checkVersion(version float64) error {
-	if version > Version {
-		return fmt.Errorf("version is %v, but this wlab reads model files up to version %d; use a newer wlab", version, Version)
+	if version > LatestVersion {
+		return fmt.Errorf("version is %v, but this wlab reads model files up to version %d; use a newer wlab", version, LatestVersion)
 	}
 	if version < 1 || version != math.Trunc(version) {
-		return fmt.Errorf("version is %v; it must be a whole number from 1 to %d", version, Version)
+		return fmt.Errorf("version is %v; it must be a whole number from 1 to %d", version, LatestVersion)
 	}
 	return nil
 }

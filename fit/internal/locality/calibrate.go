@@ -52,7 +52,7 @@ func calibrate(ctx context.Context, t *traces.Trace, l *model.Locality) (*model.
 
 // trialTwin has no times, and a seed that no user's twin is likely to have.
 func trialTwin(ctx context.Context, l *model.Locality, trial int) (*traces.Trace, error) {
-	m := &model.Model{Version: model.Version, Locality: &model.Locality{Gaps: l.Gaps, Classes: l.Classes, Requesters: l.Requesters}}
+	m := &model.Model{Version: model.LatestVersion, Locality: &model.Locality{Gaps: l.Gaps, Classes: l.Classes, Requesters: l.Requesters}}
 	if l.Requesters != nil {
 		m.Workload = &model.Workload{Clients: &model.Clients{Count: 1}}
 	}

@@ -88,7 +88,7 @@ func TestTheSummaryIsSmallAndKeepsTheTotals(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	m := &model.Model{Version: model.Version, Workload: Workload(trace), Locality: l}
+	m := &model.Model{Version: model.LatestVersion, Workload: Workload(trace), Locality: l}
 	var file bytes.Buffer
 	if err := m.Encode(&file); err != nil || file.Len() > 160_000 {
 		t.Errorf("%d bytes, %v", file.Len(), err)
