@@ -39,7 +39,7 @@ func (r *reader) readStream(s *source.Stream) error {
 	for _, row := range formats.Table.Rows {
 		binary, chosen := row.Value.Binary, row.Name == r.settings.Format
 		switch {
-		case binary != nil && (chosen || r.settings.Format == "" && binary.Fits != nil && binary.Fits(head)):
+		case binary != nil && (chosen || r.settings.Format == "" && binary.Fits != nil && !isPaddedText(head) && binary.Fits(head)):
 			return r.readRecords(s, head, row.Name, binary)
 		case chosen && !row.Value.IsText():
 			return unreadable{fmt.Errorf("this is no %s file", row.Name)}
@@ -58,6 +58,13 @@ func (r *reader) readStream(s *source.Stream) error {
 		return err
 	}
 	return r.readLines(s, decoded)
+}
+
+// isPaddedText reports whether head is lines that end in the NULs of a rotated log.
+// A short such file can pass for a binary record.
+func isPaddedText(head []byte) bool {
+	lines := bytes.TrimRight(head, "\x00")
+	return bytes.IndexByte(lines, '\n') >= 0 && bytes.IndexByte(lines, 0) < 0
 }
 
 func (r *reader) readRecords(s *source.Stream, head []byte, format string, binary *formats.Binary) error {
