@@ -82,9 +82,7 @@ func (f *compareFlags) run(ctx context.Context, app *app, args []string) error {
 	if err != nil {
 		return err
 	}
-	for _, warning := range result.Warnings {
-		app.warnf("%s", warning)
-	}
+	app.warnOfEach(result.Warnings)
 	if f.plots != "" {
 		if err := saveCharts(ctx, app, f.plots, charts.Compare(result)); err != nil {
 			return err

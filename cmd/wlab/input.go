@@ -88,9 +88,7 @@ func (in *inputFlags) read(ctx context.Context, app *app, paths []string) (*trac
 	}
 	t, summary, err := ingest.Read(ctx, paths, o)
 	if in.summary = summary; err == nil {
-		for _, notice := range summary.Notices(nil) {
-			app.warnf("%s", notice)
-		}
+		app.warnOfEach(summary.Notices(nil))
 	}
 	return t, summary, err
 }
@@ -128,8 +126,6 @@ func (in *inputFlags) analysed(ctx context.Context, app *app, t *traces.Trace) (
 // analysedPart returns what is to be analysed of t, which may be t itself.
 func (in *inputFlags) analysedPart(ctx context.Context, app *app, t *traces.Trace) (*traces.Trace, error) {
 	part, notices, err := in.summary.Analysed(ctx, t, in.all)
-	for _, notice := range notices {
-		app.warnf("%s", notice)
-	}
+	app.warnOfEach(notices)
 	return part, err
 }

@@ -64,9 +64,7 @@ sample of the objects if the trace is large. Che's approximation shows what popu
 			if err != nil {
 				return err
 			}
-			for _, warning := range analysis.Warnings {
-				app.warnf("%s", warning)
-			}
+			app.warnOfEach(analysis.Warnings)
 			return reportCurves(ctx, app, analysis, output, plots)
 		}
 	},

@@ -88,9 +88,7 @@ type replayOutput struct{ dir, plots string }
 // report saves and prints the results.
 func (out replayOutput) report(ctx context.Context, app *app, results []replay.Result) (err error) {
 	warnOfEmptyCaches(app, results)
-	for _, warning := range replay.Warnings(results) {
-		app.warnf("%s", warning)
-	}
+	app.warnOfEach(replay.Warnings(results))
 	// Files come first: a reader that closes the pipe, as head does, ends the program.
 	saveErr := out.save(ctx, app, results)
 	if app.json {
