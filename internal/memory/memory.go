@@ -1,4 +1,5 @@
-// Package memory finds how much memory this process can still take.
+// Package memory finds how much memory this process can still take, and speeds up
+// random reads of large arrays.
 package memory
 
 import (

@@ -49,7 +49,7 @@ func (x *index) find(object int32) int32 {
 // second and returns the slots of the first, or none if the index is hashed.
 func (x *index) findAhead(objects []int32) []int32 {
 	flat, slots := x.flat, x.ahead[:min(len(objects), len(x.ahead))]
-	prefetch(flat, objects[len(slots):])
+	memory.Prefetch(flat, objects[len(slots):])
 	for i, object := range objects[:len(slots)] {
 		if uint(object) < uint(len(flat)) {
 			slots[i] = flat[object]

@@ -1,5 +1,7 @@
 package cache
 
+import "github.com/wlab/wlab/internal/memory"
+
 // record is a resident or a ghost in a journal. A size of 0 marks a hole.
 type record struct {
 	size   int64
@@ -184,5 +186,5 @@ func (j *journal) lookAhead(objects []int32) {
 		q := &j.queues[found&1]
 		records[i%blockLen] = q.at(max(position(found), q.ghosts))
 	}
-	prefetchRecords(records[:len(slots)])
+	memory.PrefetchEach(records[:len(slots)])
 }

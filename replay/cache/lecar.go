@@ -3,6 +3,7 @@ package cache
 import (
 	"math"
 
+	"github.com/wlab/wlab/internal/memory"
 	"github.com/wlab/wlab/internal/spec"
 )
 
@@ -136,7 +137,7 @@ func (c *lecar) Remove(object int32) bool {
 
 func (c *lecar) lookAhead(objects []int32) {
 	slots := c.findAhead(objects)
-	prefetch(c.entries, slots)
-	prefetch(c.times, slots)
-	prefetch(c.byCount.keys, slots)
+	memory.Prefetch(c.entries, slots)
+	memory.Prefetch(c.times, slots)
+	memory.Prefetch(c.byCount.keys, slots)
 }

@@ -3,6 +3,7 @@ package cache
 import (
 	"math"
 
+	"github.com/wlab/wlab/internal/memory"
 	"github.com/wlab/wlab/internal/spec"
 	"github.com/wlab/wlab/replay/cache/internal/gbdt"
 )
@@ -131,7 +132,7 @@ func (c *lrb) victim() int32 {
 		c.chosen = c.oldest(inWindow)
 	default:
 		c.drawSample()
-		prefetch(c.history, c.sample)
+		memory.Prefetch(c.history, c.sample)
 		var features gbdt.Row
 		furthest := float32(math.Inf(-1))
 		for _, slot := range c.sample {

@@ -1,6 +1,10 @@
 package cache
 
-import "math"
+import (
+	"math"
+
+	"github.com/wlab/wlab/internal/memory"
+)
 
 // Proxy is a [Cache] that keeps copies as an HTTP cache does: fresh for a time,
 // then stale, then expired. [Proxy.Serve] handles a whole request; a cache that
@@ -209,7 +213,7 @@ func (p *Proxy) lookAhead(objects []int32) {
 		for i := range buffer {
 			buffer[i] = q.at(q.residents + step*position(i)).object
 		}
-		prefetch(p.known.entries, p.known.findAhead(buffer[:]))
+		memory.Prefetch(p.known.entries, p.known.findAhead(buffer[:]))
 	}
 	slots := buffer[:min(blockLen, len(p.removals.inOrder))]
 	for i := range slots {
@@ -219,6 +223,6 @@ func (p *Proxy) lookAhead(objects []int32) {
 }
 
 func (p *Proxy) prefetchSlots(slots []int32) {
-	prefetch(p.known.entries, slots)
-	prefetch(p.copies, slots)
+	memory.Prefetch(p.known.entries, slots)
+	memory.Prefetch(p.copies, slots)
 }

@@ -1,6 +1,10 @@
 package cache
 
-import "math"
+import (
+	"math"
+
+	"github.com/wlab/wlab/internal/memory"
+)
 
 // randomOrder evicts any resident with equal chance. It draws its victims'
 // positions in batches, so that they can be prefetched.
@@ -81,9 +85,9 @@ func (c *randomOrder) draw() {
 	for i := range c.draws {
 		c.draws[i] = int32(c.random.below(int(c.span)))
 	}
-	prefetch(c.pool[1:], c.draws[:])
+	memory.Prefetch(c.pool[1:], c.draws[:])
 }
 
 func (c *randomOrder) lookAhead(objects []int32) {
-	prefetch(c.flat, objects[:min(len(objects), blockLen)])
+	memory.Prefetch(c.flat, objects[:min(len(objects), blockLen)])
 }

@@ -1,5 +1,7 @@
 package cache
 
+import "github.com/wlab/wlab/internal/memory"
+
 // ranked evicts the resident with the lowest rank, and among equals the least
 // recently requested. Its ranker is the policy.
 type ranked struct {
@@ -68,6 +70,6 @@ func (c *ranked) unrank(slot int32) {
 
 func (c *ranked) lookAhead(objects []int32) {
 	slots := c.findAhead(objects)
-	prefetch(c.entries, slots)
-	prefetch(c.entries, c.ranking.lookAhead(slots))
+	memory.Prefetch(c.entries, slots)
+	memory.Prefetch(c.entries, c.ranking.lookAhead(slots))
 }

@@ -1,6 +1,10 @@
 package cache
 
-import "math"
+import (
+	"math"
+
+	"github.com/wlab/wlab/internal/memory"
+)
 
 // ranking orders slots by rank, and equal ranks by when they were last ranked. It
 // is a heap that puts off two kinds of work. Newcomers that arrive in order, as
@@ -116,8 +120,8 @@ func (r *ranking) lowest() int32 {
 // the likeliest victims, which it returns.
 func (r *ranking) lookAhead(slots []int32) []int32 {
 	victims := r.waiting[r.firstWaiting:min(r.firstWaiting+blockLen, len(r.waiting))]
-	prefetch(r.keys, slots)
-	prefetch(r.keys, victims)
-	prefetch(r.heap.position, victims)
+	memory.Prefetch(r.keys, slots)
+	memory.Prefetch(r.keys, victims)
+	memory.Prefetch(r.heap.position, victims)
 	return victims
 }

@@ -3,6 +3,8 @@ package cache
 import (
 	"math"
 	"math/bits"
+
+	"github.com/wlab/wlab/internal/memory"
 )
 
 // sampled evicts the worst of a few residents drawn at random, which lets their
@@ -87,7 +89,7 @@ func (c *sampled) victim() int32 {
 		length := (c.samples + i) / runs
 		worst = c.judge.worst(c.run(c.draws[i], length), len(c.pool), worst)
 		c.draws[i] = c.random.next()
-		prefetch(c.run(c.draws[i], length), everyOther[:min(length/2+1, len(everyOther))])
+		memory.Prefetch(c.run(c.draws[i], length), everyOther[:min(length/2+1, len(everyOther))])
 	}
 	c.chosen = worst.slot
 	return c.chosen
@@ -147,12 +149,12 @@ func (c *sampled) leavePool(slot int32) {
 
 func (c *sampled) lookAhead(objects []int32) {
 	slots := c.findAhead(objects)
-	prefetch(c.entries, slots)
+	memory.Prefetch(c.entries, slots)
 	var positions [blockLen]int32
 	for i, slot := range slots {
 		if int(slot) < len(c.position) {
 			positions[i] = c.position[slot]
 		}
 	}
-	prefetch(c.pool, positions[:len(slots)])
+	memory.Prefetch(c.pool, positions[:len(slots)])
 }

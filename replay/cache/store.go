@@ -1,5 +1,7 @@
 package cache
 
+import "github.com/wlab/wlab/internal/memory"
+
 // entry is a resident, or a ghost: an evicted object that is still remembered.
 type entry struct {
 	size         int64
@@ -129,4 +131,4 @@ func (s *store) trimGhosts(ghosts queue, limit int64) {
 	}
 }
 
-func (s *store) lookAhead(objects []int32) { prefetch(s.entries, s.findAhead(objects)) }
+func (s *store) lookAhead(objects []int32) { memory.Prefetch(s.entries, s.findAhead(objects)) }

@@ -22,10 +22,10 @@ more:
 	JB   next
 	RET
 
-// func prefetchRecords(records []*record)
-TEXT ·prefetchRecords(SB), NOSPLIT, $0-24
-	MOVQ records_base+0(FP), SI
-	MOVQ records_len+8(FP), CX
+// func prefetchPointers(pointers unsafe.Pointer, count int)
+TEXT ·prefetchPointers(SB), NOSPLIT, $0-16
+	MOVQ pointers+0(FP), SI
+	MOVQ count+8(FP), CX
 	LEAQ (SI)(CX*8), CX
 	JMP  more
 

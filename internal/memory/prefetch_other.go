@@ -1,12 +1,12 @@
 //go:build !amd64 || purego
 
-package cache
+package memory
 
 import "unsafe"
 
-// prefetch loads some elements into the processor's cache. Unlike the request loop
+// Prefetch loads some elements into the processor's cache. Unlike the request loop
 // it has no branch to mispredict, so its cache misses overlap.
-func prefetch[T any](array []T, indexes []int32) {
+func Prefetch[T any](array []T, indexes []int32) {
 	var sum byte
 	for _, i := range indexes {
 		if uint(i) < uint(len(array)) {
@@ -16,11 +16,11 @@ func prefetch[T any](array []T, indexes []int32) {
 	keep(sum)
 }
 
-// prefetchRecords is prefetch for records that lie in several arrays.
-func prefetchRecords(records []*record) {
+// PrefetchEach is Prefetch for values that lie in several arrays. None may be nil.
+func PrefetchEach[T any](values []*T) {
 	var sum byte
-	for _, r := range records {
-		sum += r.count
+	for _, value := range values {
+		sum += *(*byte)(unsafe.Pointer(value))
 	}
 	keep(sum)
 }
