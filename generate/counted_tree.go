@@ -1,181 +1,174 @@
 package generate
 
 import (
-	"slices"
+	"math"
 
 	"github.com/wlab/wlab/internal/memory"
-)
-
-const (
-	leafLen   = 64
-	branchLen = 32
 )
 
 // countedTree is a queue that can be joined at any depth, and whose entries' places
 // never fall from front to back. It is a B-tree that counts its entries.
 type countedTree struct {
-	root  subtree
-	spare []*leaf // not in use
+	root   *branch
+	length int
+
+	// The front leaf is always in order. It changes with every request, so its
+	// ancestors learn its length only when it splits or goes.
+	first    *branch
+	front    *leaf
+	frontLen int32
+
+	// Arrivals are written to their leaves together, so that the cache misses overlap.
+	arrivals [32]arrival
+	arrived  int
+
+	spare []*leaf
 }
 
-type entry struct {
-	place float32
-	index int32
+type arrival struct {
+	leaf        *leaf
+	entry       entry
+	slot, depth int8
 }
 
-// A subtree is a branch or a leaf, or neither while it is empty.
-type subtree struct {
-	branch *branch
-	leaf   *leaf
-	length int32
-	front  float32 // the place of its first entry; unused in a first child
-}
+// byPlace stands for the depth at which an entry's place is in order.
+const byPlace = -1
 
-type branch struct{ children []subtree }
-
-// A leaf runs from back to front, which makes popping and shallow inserts cheap.
-type leaf [leafLen]entry
-
-func (l *countedTree) length() int { return int(l.root.length) }
-
-// depthOf counts the entries up to a place.
-func (l *countedTree) depthOf(place float32) (depth int) {
-	t := &l.root
-	for t.branch != nil {
-		children, i := t.branch.children, 0
-		for ; i+1 < len(children) && children[i+1].front <= place; i++ {
-			depth += int(children[i].length)
-		}
-		t = &children[i]
-	}
-	// The leaf is rarely cached. A scan fetches all of it at once, as a search would not.
-	for i := range t.length {
-		depth += oneIf(t.leaf[i].place <= place)
-	}
-	return depth
-}
-
-// leafNear returns the leaf at a depth or, if that is negative, at a place.
-func (l *countedTree) leafNear(depth int, place float32) *leaf {
-	t := &l.root
-	for t.branch != nil {
-		children, i := t.branch.children, 0
-		for depth < 0 && i+1 < len(children) && children[i+1].front <= place {
-			i++
-		}
-		for ; i+1 < len(children) && depth > int(children[i].length); i++ {
-			depth -= int(children[i].length)
-		}
-		t = &children[i]
-	}
-	return t.leaf
+func newCountedTree() *countedTree {
+	t := &countedTree{root: newBranch(), front: new(leaf)}
+	t.first, t.root.leaves[0], t.root.children = t.root, t.front, 1
+	return t
 }
 
 // insert puts an entry behind depth others, where depth is at most the length.
-// Its place is moved to between those of its neighbours, and to latest at most.
-func (l *countedTree) insert(depth int, e entry, latest float32) {
-	if l.root.length == 0 {
-		l.root = subtree{leaf: l.newLeaf()}
-	}
-	if back := l.insertIn(&l.root, int32(depth), e, latest); back.length > 0 {
-		l.root = subtree{branch: &branch{[]subtree{l.root, back}}, length: l.root.length + back.length}
-	}
-}
-
-// insertIn returns the back half of the subtree, if it had to split it.
-func (l *countedTree) insertIn(t *subtree, depth int32, e entry, latest float32) (back subtree) {
-	if t.leaf != nil {
-		return l.insertInLeaf(t, depth, e, latest)
-	}
-	children, i := t.branch.children, 0
-	for ; depth > children[i].length; i++ {
-		depth -= children[i].length
-	}
-	if t.length++; i+1 < len(children) {
-		latest = children[i+1].front
-	}
-	if back = l.insertIn(&children[i], depth, e, latest); back.length == 0 {
-		return back
-	}
-	if t.branch.children = slices.Insert(children, i+1, back); len(t.branch.children) < branchLen {
-		return subtree{}
-	}
-	moved := slices.Clone(t.branch.children[branchLen/2:])
-	t.branch.children, back = t.branch.children[:branchLen/2], subtree{branch: &branch{moved}, front: moved[0].front}
-	for _, child := range moved {
-		back.length += child.length
-	}
-	t.length -= back.length
-	return back
-}
-
-func (l *countedTree) insertInLeaf(t *subtree, depth int32, e entry, latest float32) (back subtree) {
-	entries, at := t.leaf, t.length-depth
-	if at > 0 {
-		latest = entries[at-1].place
-	}
-	if e.place > latest {
-		e.place = latest
-	}
-	if depth > 0 && e.place < entries[at].place {
-		e.place = entries[at].place
-	}
-	copy(entries[at+1:], entries[at:t.length])
-	if entries[at], t.length = e, t.length+1; t.length < leafLen {
-		return subtree{}
-	}
-	back = subtree{leaf: l.newLeaf(), length: leafLen / 2, front: entries[leafLen/2-1].place}
-	copy(back.leaf[:], entries[:leafLen/2])
-	t.length = int32(copy(entries[:], entries[leafLen/2:]))
-	return back
-}
-
-// pop removes the front entry of a tree that is not empty.
-func (l *countedTree) pop() entry {
-	t := &l.root
-	for t.length--; t.branch != nil; t.length-- {
-		t = &t.branch.children[0]
-	}
-	e := t.leaf[t.length]
-	if t.length == 0 {
-		l.spare = append(l.spare, t.leaf)
-		l.dropEmptyFront()
-	}
-	return e
-}
-
-func (l *countedTree) dropEmptyFront() {
-	if l.root.length == 0 {
-		l.root = subtree{}
+// Its place is moved to between those of its neighbours.
+func (t *countedTree) insert(depth int, e entry) {
+	t.length++
+	// A search by depth looks at the branches' starts, and one by place at their fronts.
+	by := oneIf(depth == byPlace)
+	byDepth := int32(by - 1)
+	key := int32(depth)&byDepth | (int32(e.place)+1)&^byDepth
+	if key <= t.frontLen&byDepth|t.first.keys[fronts][1]&^byDepth {
+		e.place = min(e.place, place(t.first.keys[fronts][1]))
+		t.front.insert(int(t.frontLen), depth, e)
+		if t.frontLen++; t.frontLen == leafLen {
+			t.countFront()
+			t.front.sorted, t.frontLen = leafLen, leafLen/2
+			t.splitLeaf(t.first, 0)
+		}
 		return
 	}
-	b := l.root.branch
-	for b.children[0].length > 0 {
-		b = b.children[0].branch
+	key += (t.first.keys[starts][1] - t.frontLen) & byDepth
+	b, i := t.root, 0
+	for {
+		i = b.keys[by&1].search(key)
+		key -= b.keys[starts][i%branchLen] & byDepth
+		b.keys[starts].raiseAfter(i)
+		if b.branches[0] == nil {
+			break
+		}
+		b = b.branches[i%branchLen]
 	}
-	b.children = slices.Delete(b.children, 0, 1)
-	for l.root.branch != nil && len(l.root.branch.children) == 1 {
-		l.root = l.root.branch.children[0]
+	e.place = min(e.place, place(b.keys[fronts][i+1]))
+	length := b.childLength(i)
+	t.arrivals[t.arrived] = arrival{b.leaves[i], e, int8(length - 1), int8(key | ^byDepth)}
+	if t.arrived++; t.arrived == len(t.arrivals) {
+		t.writeArrivals()
+	}
+	if length == leafLen {
+		t.writeArrivals()
+		t.splitLeaf(b, i)
 	}
 }
 
-// upcoming returns some of the entries at the front.
-func (l *countedTree) upcoming() []entry {
-	t := &l.root
-	for t.branch != nil {
-		t = &t.branch.children[0]
+func (t *countedTree) writeArrivals() {
+	for _, a := range t.arrivals[:t.arrived] {
+		a.leaf.entries[a.slot], a.leaf.depths[a.slot] = a.entry, a.depth
 	}
-	return t.leaf[:t.length]
+	t.arrived = 0
 }
 
-func (l *countedTree) newLeaf() *leaf {
-	if len(l.spare) == 0 {
-		fresh := memory.Allocate[leaf](min(l.length()/leafLen+1, 16384))
-		for i := range fresh {
-			l.spare = append(l.spare, &fresh[i])
+// countFront tells the front leaf's ancestors its length.
+func (t *countedTree) countFront() {
+	change := t.frontLen - t.first.keys[starts][1]
+	for b := t.first; b != nil; b = b.parent {
+		for i := 1; i < branchLen; i++ {
+			b.keys[starts][i] += change
 		}
 	}
-	reused := l.spare[len(l.spare)-1]
-	l.spare = l.spare[:len(l.spare)-1]
+}
+
+func (t *countedTree) splitLeaf(b *branch, i int) {
+	back := t.newLeaf()
+	b.leaves[i].split(back)
+	b.divide(i, leafLen/2, back.entries[leafLen/2-1].place)
+	b.leaves[i+1] = back
+	for b.children == branchLen-1 {
+		if b == t.root {
+			t.root = b.newParent()
+		}
+		b = b.split()
+	}
+}
+
+// pop removes the front entry of a tree that is not empty. It also reports whether
+// another leaf has come to the front.
+func (t *countedTree) pop() (e entry, advanced bool) {
+	t.length, t.frontLen = t.length-1, t.frontLen-1
+	e = t.front.entries[t.frontLen]
+	if advanced = t.frontLen == 0 && t.length > 0; advanced {
+		t.dropFront()
+	}
+	return e, advanced
+}
+
+func (t *countedTree) dropFront() {
+	t.countFront()
+	t.spare = append(t.spare, t.front)
+	b := t.first
+	for b.children == 1 {
+		b = b.parent
+	}
+	b.dropFirst()
+	for t.root.children == 1 && t.root.branches[0] != nil {
+		t.root = t.root.branches[0]
+		t.root.parent = nil
+	}
+	for t.first = t.root; t.first.branches[0] != nil; {
+		t.first = t.first.branches[0]
+	}
+	t.front, t.frontLen = t.first.leaves[0], t.first.childLength(0)
+	t.writeArrivals()
+	t.front.sort(int(t.frontLen))
+}
+
+// upcoming returns the entries of the front leaf, and those of the next if it has the
+// same parent. It must follow a pop that advanced.
+func (t *countedTree) upcoming() (front, next []entry) {
+	if b := t.first; b.children > 1 {
+		next = b.leaves[1].entries[:b.childLength(1)]
+	}
+	return t.front.entries[:t.frontLen], next
+}
+
+func (t *countedTree) newLeaf() *leaf {
+	if len(t.spare) == 0 {
+		fresh := memory.Allocate[leaf](min(t.length/leafLen+1, 16384))
+		for i := range fresh {
+			t.spare = append(t.spare, &fresh[i])
+		}
+	}
+	reused := t.spare[len(t.spare)-1]
+	t.spare = t.spare[:len(t.spare)-1]
 	return reused
 }
+
+// A place is a share of a round. It is held as the bits of a float32 that is not
+// negative, which are in the same order and can be compared without a branch.
+type place int32
+
+const lastPlace = math.MaxInt32
+
+func placeAt(share float32) place { return place(math.Float32bits(share)) }
+
+func (p place) share() float32 { return math.Float32frombits(uint32(p)) }

@@ -12,6 +12,7 @@ import (
 	"fmt"
 	"math"
 	"math/bits"
+	"runtime/debug"
 
 	"golang.org/x/sync/errgroup"
 
@@ -222,11 +223,18 @@ func resizeColumn[T int8 | int32 | int64](column *[]T, present bool, rows int) {
 	*column = (*column)[:rows]
 }
 
-// checkMemory refuses a catalogue that would end the program. The bytes allow for
-// the builder's tables and for the garbage that growing slices leave.
-func checkMemory(objects float64) error {
-	const bytesPerObject = 200
-	if needed, free := objects*bytesPerObject, memory.Available(); needed > float64(free) {
+// bytesPerRanked is the memory of an object that is drawn from laws. It allows for the
+// builder's tables and for the garbage that growing slices leave.
+const bytesPerRanked = 200
+
+// checkMemory refuses a catalogue that would end the program.
+func checkMemory(objects, bytesPerObject float64) error {
+	needed, free := objects*bytesPerObject, memory.Available()
+	if needed > float64(free) {
+		debug.FreeOSMemory() // the garbage of earlier work counts as used
+		free = memory.Available()
+	}
+	if needed > float64(free) {
 		return fmt.Errorf("%s live objects need about %s of memory, and %s is free; ask for fewer objects or a smaller scale",
 			units.Figures(objects), units.Bytes(int64(needed)), units.Bytes(free))
 	}

@@ -3,6 +3,7 @@ package generate
 import (
 	"math"
 	"slices"
+	"sort"
 	"testing"
 
 	"github.com/wlab/wlab/fit/model"
@@ -11,26 +12,25 @@ import (
 
 func TestCountedTreeEqualsASlice(t *testing.T) {
 	random := newRandom(1, forObjects)
-	var l countedTree
+	l := newCountedTree()
 	var want []entry
-	for step := range int32(60_000) {
-		// It grows to three levels, empties, and grows again.
-		if popping := []float64{0.2, 0.9, 0.4}[step/20_000]; len(want) > 0 && random.Float64() < popping {
-			if got := l.pop(); got != want[0] {
+	for step := range int32(180_000) {
+		// It grows to three levels of branches, empties, and grows again.
+		if popping := []float64{0.1, 0.95, 0.4}[step/60_000]; len(want) > 0 && random.Float64() < popping {
+			if got, _ := l.pop(); got != want[0] {
 				t.Fatalf("step %d: popped %v, want %v", step, got, want[0])
 			}
 			want = want[1:]
 			continue
 		}
-		e := entry{random.Float32(), step}
-		depth, _ := slices.BinarySearchFunc(want, e.place, func(e entry, place float32) int { return 2*oneIf(e.place > place) - 1 })
-		if got := l.depthOf(e.place); got != depth {
-			t.Fatalf("step %d: depth %d, want %d", step, got, depth)
-		}
+		e := entry{placeAt(random.Float32()), step}
+		depth := sort.Search(len(want), func(i int) bool { return want[i].place.share() > e.place.share() })
 		if step%2 == 0 {
-			depth = random.IntN(len(want) + 1)
+			depth = random.IntN(len(want)>>random.IntN(12) + 1)
+			l.insert(depth, e)
+		} else {
+			l.insert(byPlace, e)
 		}
-		l.insert(depth, e, 1)
 		if depth > 0 {
 			e.place = max(e.place, want[depth-1].place)
 		}
@@ -103,8 +103,8 @@ func TestTwinMemoryFollowsLiveObjects(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if s := g.source.(*twinSource); len(s.live) > 200 || s.nextID != 1e6 {
-		t.Errorf("room for %d of %d objects", len(s.live), s.nextID)
+	if s := g.source.(*twinSource); s.live.places > 200 || s.nextID != 1e6 {
+		t.Errorf("room for %d of %d objects", s.live.places, s.nextID)
 	}
 }
 

@@ -20,7 +20,7 @@ func fromLaws(ctx context.Context, p plan) (*generator, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := cmp.Or(ctx.Err(), checkMemory(float64(len(weights)))); err != nil {
+	if err := cmp.Or(ctx.Err(), checkMemory(float64(len(weights)), bytesPerRanked)); err != nil {
 		return nil, err
 	}
 	g := &generator{columns: traces.Time}

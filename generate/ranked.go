@@ -31,7 +31,7 @@ func newRankedSource(ctx context.Context, p plan, t period, weights []float64, r
 	if born > model.MaxObjects {
 		return nil, fmt.Errorf("life_cycle.births.per_day gives %.3g births; the most is %d", born, model.MaxObjects)
 	}
-	if err := checkMemory(born); err != nil {
+	if err := checkMemory(born, bytesPerRanked); err != nil {
 		return nil, err
 	}
 	births := append(

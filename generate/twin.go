@@ -27,9 +27,8 @@ type twinSource struct {
 	times   interface{ fill(times []int64) }
 	random  *rand.Rand
 
-	queue  countedTree
-	live   []liveObject
-	unused []int32    // places in live
+	queue  *countedTree
+	live   liveObjects
 	births eventQueue // of classes
 	nextID int32
 
@@ -37,9 +36,8 @@ type twinSource struct {
 	classAudiences []int64
 
 	deepMoves []move
-	waited    int   // requests since deepMoves were last finished
-	warm      int   // requests until the next prepare
-	loaded    int32 // keeps loads from being compiled away
+	waited    int // requests since deepMoves were last finished
+	prepared  int // requests until the next prepare
 
 	round       int
 	roundLength int64
@@ -58,7 +56,7 @@ func fromLocality(_ context.Context, p plan) (*generator, error) {
 	locality, requests := p.model.Locality, p.requests-crowdRequests(p)
 	original := float64(totalRequests(locality.Classes))
 	scale := p.scale * float64(requests) / float64(p.requests)
-	s := &twinSource{random: newRandom(p.seed, forObjects)}
+	s := &twinSource{queue: newCountedTree(), random: newRandom(p.seed, forObjects)}
 	s.classes, s.roundLength = newTwinClasses(locality, scale, p.seed)
 	if err := s.checkObjects(requests); err != nil {
 		return nil, err
@@ -110,7 +108,9 @@ func (s *twinSource) checkObjects(requests int64) error {
 	if objects > 2e9 {
 		return errors.New("the twin would have more than the 2 billion objects that a trace can number; ask for fewer requests or a smaller scale")
 	}
-	return checkMemory(live)
+	// A live object has a liveObject, and room in a leaf that is at least half full.
+	const bytesPerLive = 100
+	return checkMemory(live, bytesPerLive)
 }
 
 func (s *twinSource) fill(b *traces.Batch) error {
@@ -118,21 +118,24 @@ func (s *twinSource) fill(b *traces.Batch) error {
 		s.times.fill(b.Time)
 	}
 	for row := range b.Object {
-		if s.warm--; s.warm <= 0 || s.queue.length() == 0 {
+		if s.prepared--; s.prepared <= 0 || s.queue.length == 0 {
 			s.prepare()
 		}
-		front := s.queue.pop()
-		o := &s.live[front.index]
+		front, advanced := s.queue.pop()
+		if advanced {
+			s.prefetch()
+		}
+		o := s.live.at(front.index)
 		class := &s.classes[o.class]
 		if b.Object[row] = o.id; b.Size != nil {
-			if b.Size[row] = o.size; class.Resized > 0 && o.stage >= 0 {
+			if b.Size[row] = o.size; class.resizing.share > 0 && o.requested {
 				b.Size[row] = class.resizing.next(o.size, s.random)
 			}
 		}
-		if next, more := class.nextReuse(o); more {
-			s.schedule(front, next)
+		if o.requested = true; o.leftInStage > 0 {
+			s.schedule(front, o, class.nextReuse(o))
 		} else {
-			s.unused = append(s.unused, front.index)
+			s.live.remove(front.index)
 		}
 	}
 	return nil
@@ -140,27 +143,39 @@ func (s *twinSource) fill(b *traces.Batch) error {
 
 // prepare readies the front of the queue for the next few requests.
 func (s *twinSource) prepare() {
-	if s.waited >= leafLen || s.queue.length() == 0 {
+	if s.waited >= leafLen || s.queue.length == 0 {
 		s.finishMoves()
 	}
-	if s.queue.length() == 0 {
+	if s.queue.length == 0 {
 		if len(s.births) == 0 {
 			s.startRound()
 		}
 		s.admit()
 	}
-	// Loading the objects that are due soon lets their cache misses overlap.
-	upcoming := s.queue.upcoming()
-	for _, e := range upcoming {
-		s.loaded += s.live[e.index].class
-	}
-	for _, e := range upcoming {
-		if o := &s.live[e.index]; o.leftInStage > 0 {
-			s.loaded += int32(s.classes[o.class].stages[o.stage].reuses[o.at].distance)
+	s.prepared = int(s.queue.frontLen)
+	s.waited += s.prepared
+}
+
+// prefetch asks for the objects of the second leaf, and for the reuses of those in
+// the first, which the call before asked for.
+func (s *twinSource) prefetch() {
+	front, next := s.queue.upcoming()
+	var reuses [leafLen]*reuse
+	for i, e := range front {
+		reuses[i] = &noReuse
+		if o := s.live.at(e.index); o.leftInStage > 0 {
+			reuses[i] = &s.classes[o.class].stages[o.stage].reuses[o.at]
 		}
 	}
-	s.warm, s.waited = len(upcoming), s.waited+len(upcoming)
+	memory.PrefetchEach(reuses[:len(front)])
+	var objects [leafLen]*liveObject
+	for i, e := range next {
+		objects[i] = s.live.at(e.index)
+	}
+	memory.PrefetchEach(objects[:len(next)])
 }
+
+var noReuse reuse
 
 func (s *twinSource) startRound() {
 	s.round++
@@ -173,11 +188,11 @@ func (s *twinSource) startRound() {
 }
 
 // nextBirth returns a place that nothing in the queue may pass.
-func (s *twinSource) nextBirth() float32 {
+func (s *twinSource) nextBirth() place {
 	if len(s.births) == 0 {
-		return math.MaxFloat32
+		return lastPlace
 	}
-	return float32(s.births[0].when)
+	return placeAt(float32(s.births[0].when))
 }
 
 // admit puts the next object to be born at the back of the queue.
@@ -185,7 +200,9 @@ func (s *twinSource) admit() {
 	birth := s.births[0]
 	class := &s.classes[birth.who]
 	known := s.nextID
-	o := class.nextMember(birth.when, &s.nextID, s.random)
+	index := s.live.add()
+	o := s.live.at(index)
+	class.nextMember(o, birth.when, &s.nextID, s.random)
 	if s.audiences != nil && o.id == known {
 		s.audiences.add(o.id, s.classAudiences[o.class])
 	}
@@ -194,15 +211,5 @@ func (s *twinSource) admit() {
 	} else {
 		s.births.removeFirst()
 	}
-	index := int32(len(s.live))
-	if last := len(s.unused) - 1; last >= 0 {
-		index, s.unused = s.unused[last], s.unused[:last]
-		s.live[index] = o
-	} else {
-		if len(s.live) == cap(s.live) {
-			s.live = append(memory.Allocate[liveObject](len(s.live)*3/2 + 64)[:0], s.live...)
-		}
-		s.live = append(s.live, o)
-	}
-	s.queue.insert(s.queue.length(), entry{float32(birth.when), index}, math.MaxFloat32)
+	s.queue.insert(s.queue.length, entry{placeAt(float32(birth.when)), index})
 }

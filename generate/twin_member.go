@@ -7,20 +7,6 @@ import (
 	"github.com/wlab/wlab/internal/lifestage"
 )
 
-// liveObject is an object between its birth and its last request.
-type liveObject struct {
-	id, class int32
-	size      int64
-	// The object has this many repeated requests, and follows members that have before.
-	reuses, before int64
-	leftInStage    int64
-	stage, at      int32 // on the stage's cycle
-	// gapsLeft is what the remaining reuses would take unpaced. They should end
-	// at the place due, a life after the birth.
-	gapsLeft  float64
-	due, life float32
-}
-
 func (c *twinClass) restart(round int) {
 	if c.lasting {
 		// The same draws give each member the count and size that it had before.
@@ -42,22 +28,24 @@ func quantile(knots []float64, u float64) float64 {
 	return knots[below] + (at-float64(below))*(knots[min(below+1, len(knots)-1)]-knots[below])
 }
 
-func (c *twinClass) nextMember(birth float64, nextID *int32, random *rand.Rand) liveObject {
-	o := liveObject{id: *nextID, class: int32(c.index), reuses: c.nextCount() - 1, size: c.nextSize(), before: c.reused, stage: -1}
+func (c *twinClass) nextMember(o *liveObject, birth float64, nextID *int32, random *rand.Rand) {
+	*o = liveObject{id: *nextID, class: int32(c.index), reuses: c.nextCount() - 1, size: c.nextSize(), before: c.reused}
 	if c.born < int64(len(c.ids)) {
 		o.id = c.ids[c.born]
 	} else if *nextID++; c.lasting {
 		c.ids = append(c.ids, o.id)
 	}
 	if c.born, c.reused = c.born+1, c.reused+o.reuses; o.reuses == 0 {
-		return o
+		return
 	}
 	for stage := range c.stages {
-		o.gapsLeft += c.stages[stage].gapsFrom(c.stretchOf(&o, stage))
+		at, length := c.stretchOf(o, stage)
+		if o.gapsLeft += c.stages[stage].gapsFrom(at, length); o.leftInStage == 0 {
+			o.stage, o.at, o.leftInStage = int16(stage), at, length
+		}
 	}
 	life := (1 - birth) * quantile(c.Lives, c.rankAmongRecent(o.gapsLeft, random))
 	o.due, o.life = float32(birth+life), float32(life)
-	return o
 }
 
 // rankAmongRecent estimates the share of members whose gaps sum to less. Giving
@@ -79,17 +67,16 @@ func (c *twinClass) stretchOf(o *liveObject, stage int) (at int32, length int64)
 	return int32(read % int64(len(c.stages[stage].reuses))), length
 }
 
-// nextReuse moves an object on to its next request, if it has one.
-func (c *twinClass) nextReuse(o *liveObject) (next reuse, more bool) {
-	for o.leftInStage == 0 {
-		if o.stage++; o.reuses == 0 || int(o.stage) == len(c.stages) {
-			return next, false
-		}
+// nextReuse moves on an object that has a request left.
+func (c *twinClass) nextReuse(o *liveObject) reuse {
+	t := &c.stages[o.stage]
+	next := t.reuses[o.at]
+	o.at, o.leftInStage = t.after(o.at), o.leftInStage-1
+	for o.leftInStage == 0 && int(o.stage)+1 < len(c.stages) {
+		o.stage++
 		o.at, o.leftInStage = c.stretchOf(o, int(o.stage))
 	}
-	t := &c.stages[o.stage]
-	next, o.at, o.leftInStage = t.reuses[o.at], t.after(o.at), o.leftInStage-1
-	return next, true
+	return next
 }
 
 func (c *twinClass) nextCount() int64 {

@@ -16,12 +16,11 @@ const (
 )
 
 // schedule puts an object that was just requested back in the queue.
-func (s *twinSource) schedule(e entry, next reuse) {
-	o := &s.live[e.index]
+func (s *twinSource) schedule(e entry, o *liveObject, next reuse) {
 	gap, slack := float64(next.gap), float64(o.life)*slackShare+1e-4
-	pace := clamp((float64(o.due-e.place)+slack)/(o.gapsLeft+slack), 0, paceLimit)
+	pace := clamp((float64(o.due-e.place.share())+slack)/(o.gapsLeft+slack), 0, paceLimit)
 	o.gapsLeft -= gap
-	e.place += float32(gap * pace)
+	e.place = placeAt(e.place.share() + float32(gap*pace))
 	m := move{entry: e, depth: byPlace}
 	if gap <= float64(o.life)*longGap {
 		m.depth = int(clamp(float64(next.distance)*clamp(pace, 1/distanceLimit, distanceLimit), 0, math.MaxInt32))
@@ -37,36 +36,24 @@ func (s *twinSource) schedule(e entry, next reuse) {
 type move struct {
 	entry
 	depth int // or byPlace
-	leaf  *leaf
 }
-
-const byPlace = -1
 
 func (s *twinSource) finish(m move) {
 	if m.depth == byPlace {
 		for s.nextBirth() <= m.place {
 			s.admit()
 		}
-		m.depth = s.queue.depthOf(m.place)
 	}
-	for s.queue.length() < m.depth && len(s.births) > 0 {
-		s.admit()
+	if m.depth >= s.queue.length {
+		for s.queue.length < m.depth && len(s.births) > 0 {
+			s.admit()
+		}
+		m.depth, m.place = s.queue.length, min(m.place, s.nextBirth())
 	}
-	s.queue.insert(min(m.depth, s.queue.length()), m.entry, s.nextBirth())
+	s.queue.insert(m.depth, m.entry)
 }
 
-// finishMoves loads the leaves of all deep moves at once, and then makes them.
 func (s *twinSource) finishMoves() {
-	for i := range s.deepMoves {
-		m := &s.deepMoves[i]
-		m.leaf = s.queue.leafNear(m.depth, m.place)
-	}
-	for _, m := range s.deepMoves {
-		const entriesPerLine = 8
-		for i := 0; m.leaf != nil && i < leafLen; i += entriesPerLine {
-			s.loaded += m.leaf[i].index
-		}
-	}
 	for _, m := range s.deepMoves {
 		s.finish(m)
 	}
