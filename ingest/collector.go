@@ -23,7 +23,7 @@ type nameColumn struct{ keys.Table }
 
 // number returns nil if no row has a name.
 func (n *nameColumn) number(list *keys.List, rows int) []int32 {
-	if list.Len() == 0 {
+	if list.Empty() {
 		return nil
 	}
 	return n.Intern(list, rows)
@@ -215,6 +215,13 @@ func (c *collector) finish(l *ledger) (*traces.Trace, error) {
 	var guessed []int32
 	tables.ObjectSize, guessed, l.MedianSize = c.sizes.finish()
 	l.GuessedSizes, l.guessed = len(guessed), hashNames(guessed, tables.Object)
+	if name := tables.Object; !c.anonymize {
+		tables.Object = func(dst []byte, id int32) []byte {
+			dst = name(dst, id)
+			c.objects.Forget(id)
+			return dst
+		}
+	}
 	return c.builder.Finish(c.ctx, tables)
 }
 

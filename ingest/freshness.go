@@ -23,7 +23,7 @@ func (c *collector) spreadTTLs(b *traces.Batch) {
 	if b.Lifetime == nil && c.ttls == nil {
 		return
 	}
-	c.ttls = append(c.ttls, make([]int64, c.objects.Len()-len(c.ttls))...)
+	c.ttls = lengthen(c.ttls, c.objects.Len())
 	if b.Lifetime == nil {
 		b.Lifetime = make([]int64, b.Len())
 	}

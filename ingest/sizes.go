@@ -3,6 +3,7 @@ package ingest
 import (
 	"slices"
 
+	"github.com/wlab/wlab/internal/memory"
 	"github.com/wlab/wlab/traces"
 )
 
@@ -27,9 +28,14 @@ type sizer struct {
 	needed []bool // by object: a request in the trace lacks a size
 }
 
+// lengthen pads a table, whose spare capacity has never been written, with zeros.
+func lengthen[T any](table []T, length int) []T {
+	return memory.Grow(table, length-len(table))[:length]
+}
+
 // learn ignores HEAD requests, whose bytes are all headers.
 func (s *sizer) learn(b *traces.Batch, logged []int64, head int32, objects int) {
-	s.evidence = append(s.evidence, make([]int64, objects-len(s.evidence))...)
+	s.evidence = lengthen(s.evidence, objects)
 	note := func(row int, rank, size int64) {
 		if id := b.Object[row]; size > 0 && id >= 0 {
 			s.evidence[id] = max(s.evidence[id], rank|min(size, sizeMask))
@@ -56,7 +62,7 @@ func (s *sizer) learn(b *traces.Batch, logged []int64, head int32, objects int) 
 		case b.Offset != nil && b.Offset[row] >= 0 && sent > 0 && (b.Size == nil || b.Size[row] == 0):
 			note(row, wholeBody, b.Offset[row]+sent) // The object reaches at least this far.
 			if id := b.Object[row]; id >= 0 && status == 206 && b.Offset[row] > 0 {
-				s.reach = append(s.reach, make([]int64, objects-len(s.reach))...)
+				s.reach = lengthen(s.reach, objects)
 				s.reach[id] = max(s.reach[id], b.Offset[row]+sent)
 			}
 		default: // Without a status, the transfer may have been cut short.
@@ -66,7 +72,7 @@ func (s *sizer) learn(b *traces.Batch, logged []int64, head int32, objects int) 
 }
 
 func (s *sizer) noteUnsized(b *traces.Batch) {
-	s.needed = append(s.needed, make([]bool, len(s.evidence)-len(s.needed))...)
+	s.needed = lengthen(s.needed, len(s.evidence))
 	for row, id := range b.Object {
 		if b.Size == nil || b.Size[row] == 0 {
 			s.needed[id] = true
@@ -106,7 +112,7 @@ func (s *sizer) unbounded() (count int64) {
 }
 
 func (s *sizer) median() int64 {
-	var known []int64
+	known := make([]int64, 0, len(s.evidence))
 	for _, evidence := range s.evidence {
 		if evidence != 0 {
 			known = append(known, evidence&sizeMask)

@@ -24,7 +24,7 @@ func (c *chunk) copyOwnColumns(names []string) bool {
 		}
 	}
 	c.lines, c.rows.count, c.rows.allSized = int64(c.table.Rows), c.table.Rows, len(c.rows.size) > 0
-	return c.rows.object.Len() == c.table.Rows
+	return !c.rows.object.Empty()
 }
 
 func (c *chunk) copyOwnColumn(name string, column *arrowfile.Column) bool {

@@ -6,11 +6,14 @@ import (
 	"errors"
 	"fmt"
 
+	"golang.org/x/sync/errgroup"
+
+	"github.com/wlab/wlab/internal/memory"
 	"github.com/wlab/wlab/internal/spill"
 )
 
 // Namer appends the name of an id to dst. Names must be valid UTF-8, and
-// distinct ids must have distinct names.
+// distinct ids must have distinct names. A Builder asks for each name once.
 type Namer func(dst []byte, id int32) []byte
 
 // Tables explains the ids that were given to a Builder. A nil Namer names each
@@ -87,44 +90,43 @@ func (b *Builder) Finish(ctx context.Context, tables Tables) (*Trace, error) {
 	}
 	defer b.Discard()
 	batches, err := b.spool.seal()
-	// The sizes and the names go into a store of their own, as the spool's is sealed.
-	late := new(spill.Store)
-	var viewSizes func()
-	switch {
-	case err != nil:
-	case b.spool.provisional:
+	if err == nil && b.spool.provisional {
 		batches, err = b.rewrite(ctx, batches, tables.ObjectSize)
-	case tables.ObjectSize != nil:
-		viewSizes, err = b.addSizes(ctx, late, batches, tables.ObjectSize)
-	}
-	var names map[Columns]Names
-	if err = cmp.Or(err, b.spool.limits.err()); err == nil {
-		names, err = storeNames(late, b.spool.numberings, &tables)
+		tables.ObjectSize = nil
 	}
 	if err != nil {
-		return nil, errors.Join(err, late.Close())
+		return nil, err
 	}
-	if viewSizes != nil {
-		viewSizes()
+	// The sizes and the names go into stores of their own, as the spool's is sealed.
+	sizeStore, nameStore := new(spill.Store), new(spill.Store)
+	var sizing errgroup.Group
+	if tables.ObjectSize != nil {
+		sizes := b.spool.objectSizes(tables.ObjectSize)
+		sizing.Go(func() error { return b.addSizes(ctx, sizeStore, batches, sizes) })
 	}
-	t := newTrace(b.spool.columns, batches, names, b.spool.store, late)
+	names, err := storeNames(ctx, nameStore, b.spool.numberings, &tables)
+	if err = cmp.Or(sizing.Wait(), b.spool.limits.err(), err); err != nil {
+		return nil, errors.Join(err, sizeStore.Close(), nameStore.Close())
+	}
+	t := newTrace(b.spool.columns, batches, names, b.spool.store, sizeStore, nameStore)
 	b.spool = nil
 	return t, nil
 }
 
 // objectSizes returns the sizes by the spool's ids.
 func (s *spool) objectSizes(objectSize func(int32) int64) []int64 {
-	sizes := make([]int64, len(s.numberings[Object].given))
-	for id, given := range s.numberings[Object].given {
-		sizes[id] = objectSize(given)
+	objects := s.numberings[Object]
+	sizes := memory.Allocate[int64](int(objects.count))
+	for id := range objects.count {
+		sizes[id] = objectSize(objects.givenID(id))
 	}
 	return sizes
 }
 
 // addSizes completes batches that are in order, writing only the columns that
-// change. Once the store is sealed, view points the batches at them.
-func (b *Builder) addSizes(ctx context.Context, store *spill.Store, batches []Batch, objectSize func(int32) int64) (view func(), err error) {
-	sizes, extents := b.spool.objectSizes(objectSize), make([][2]spill.Extent, len(batches))
+// change.
+func (b *Builder) addSizes(ctx context.Context, store *spill.Store, batches []Batch, sizes []int64) error {
+	extents := make([][2]spill.Extent, len(batches))
 	b.spool.columns, b.spool.limits = b.spool.columns|Size, limits{}
 	var size, offset []int64
 	for i, batch := range batches {
@@ -133,14 +135,16 @@ func (b *Builder) addSizes(ctx context.Context, store *spill.Store, batches []Ba
 		b.spool.limits.check(&batch)
 		size, offset, extents[i] = batch.Size, batch.Offset, [2]spill.Extent{spill.Append(store, batch.Size), spill.Append(store, batch.Offset)}
 		if err := cmp.Or(ctx.Err(), store.Err()); err != nil {
-			return nil, err
+			return err
 		}
 	}
-	return func() {
-		for i := range batches {
-			batches[i].Size, batches[i].Offset = spill.View[int64](store, extents[i][0]), spill.View[int64](store, extents[i][1])
-		}
-	}, nil
+	if err := store.Seal(); err != nil {
+		return err
+	}
+	for i := range batches {
+		batches[i].Size, batches[i].Offset = spill.View[int64](store, extents[i][0]), spill.View[int64](store, extents[i][1])
+	}
+	return nil
 }
 
 // rewrite passes the rows through a second spool, in time order and with sizes.
@@ -161,9 +165,7 @@ func (b *Builder) rewrite(ctx context.Context, batches []Batch, objectSize func(
 	}
 	merged, err := b.spool.seal()
 	for column, numbering := range b.spool.numberings {
-		for id, given := range numbering.given {
-			numbering.given[id] = first.numberings[column].given[given]
-		}
+		numbering.follow(first.numberings[column])
 	}
 	return merged, err
 }

@@ -1,6 +1,8 @@
 package traces
 
 import (
+	"cmp"
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -43,7 +45,7 @@ func spans[T int32 | int64](offsets []T, data []byte) bool {
 	return len(offsets) > 0 && offsets[0] == 0 && slices.IsSorted(offsets) && int64(offsets[len(offsets)-1]) == int64(len(data))
 }
 
-func storeNames(store *spill.Store, numberings map[Columns]*numbering, tables *Tables) (map[Columns]Names, error) {
+func storeNames(ctx context.Context, store *spill.Store, numberings map[Columns]*numbering, tables *Tables) (map[Columns]Names, error) {
 	type extents struct{ offsets, wideOffsets, data spill.Extent }
 	stored := map[Columns]extents{}
 	for column, numbering := range numberings {
@@ -51,7 +53,7 @@ func storeNames(store *spill.Store, numberings map[Columns]*numbering, tables *T
 		if namer == nil {
 			namer = func(dst []byte, id int32) []byte { return strconv.AppendInt(dst, int64(id), 10) }
 		}
-		offsets, data, err := appendNames(store, numbering.given, namer)
+		offsets, data, err := appendNames(ctx, store, numbering, namer)
 		if err != nil {
 			return nil, fmt.Errorf("names of %s: %w", column, err)
 		}
@@ -75,23 +77,24 @@ func storeNames(store *spill.Store, numberings map[Columns]*numbering, tables *T
 	return names, nil
 }
 
-func appendNames(store *spill.Store, ids []int32, namer Namer) (offsets []int64, data spill.Extent, err error) {
+func appendNames(ctx context.Context, store *spill.Store, ids *numbering, namer Namer) (offsets []int64, data spill.Extent, err error) {
+	const textAtOnce = 256 << 10
 	data.Offset = store.Size()
-	offsets = make([]int64, 1, len(ids)+1)
+	offsets = make([]int64, 1, int(ids.count)+1)
 	var name, text []byte
-	for chunk := range slices.Chunk(ids, 1024) {
+	for id := range ids.count {
+		name = namer(name[:0], ids.givenID(id))
+		if !utf8.Valid(name) {
+			return nil, data, fmt.Errorf("%q is not valid UTF-8", name)
+		}
+		data.Len += int64(len(name))
+		if text, offsets = append(text, name...), append(offsets, data.Len); len(text) < textAtOnce && id < ids.count-1 {
+			continue
+		}
+		if _, err := store.Write(text); err != nil || ctx.Err() != nil {
+			return nil, data, cmp.Or(err, ctx.Err())
+		}
 		text = text[:0]
-		for _, id := range chunk {
-			name = namer(name[:0], id)
-			if !utf8.Valid(name) {
-				return nil, data, fmt.Errorf("%q is not valid UTF-8", name)
-			}
-			data.Len += int64(len(name))
-			text, offsets = append(text, name...), append(offsets, data.Len)
-		}
-		if _, err := store.Write(text); err != nil {
-			return nil, data, err
-		}
 	}
 	return offsets, data, nil
 }

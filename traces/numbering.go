@@ -1,26 +1,37 @@
 package traces
 
-import "fmt"
+import (
+	"fmt"
+
+	"github.com/wlab/wlab/internal/memory"
+)
 
 // numbering replaces ids by their order of first appearance.
 type numbering struct {
-	given []int32 // by new id
-	// dense holds, by given id, the new id plus one. It is nil for as long as
-	// the given ids are already right, which spares a random read a request.
-	dense []int32
+	count int32
+	// given holds the given id by new id, and dense the new id plus one by given id.
+	// Both are nil for as long as the given ids are already right, which spares
+	// their memory and a random read a request.
+	given, dense []int32
+}
+
+// givenID returns the id that has been replaced by id.
+func (n *numbering) givenID(id int32) int32 {
+	if n.given == nil {
+		return id
+	}
+	return n.given[id]
 }
 
 func (n *numbering) renumber(ids []int32) error {
-	if n.dense == nil {
-		if seen, ok := followsOn(ids, int32(len(n.given))); ok {
-			for id := int32(len(n.given)); id < seen; id++ {
-				n.given = append(n.given, id)
-			}
+	if n.given == nil {
+		if seen, ok := followsOn(ids, n.count); ok {
+			n.count = seen
 			return nil
 		}
-		n.dense = make([]int32, len(n.given))
-		for id := range n.dense {
-			n.dense[id] = int32(id) + 1
+		n.given, n.dense = make([]int32, n.count), make([]int32, n.count)
+		for id := range n.count {
+			n.given[id], n.dense[id] = id, id+1
 		}
 	}
 	for row, id := range ids {
@@ -28,15 +39,27 @@ func (n *numbering) renumber(ids []int32) error {
 			if id < 0 {
 				return fmt.Errorf("id %d is negative", id)
 			}
-			n.dense = append(n.dense, make([]int32, int(id)+1-len(n.dense))...)
+			n.dense = memory.Grow(n.dense, int(id)+1-len(n.dense))
+			n.dense = n.dense[:cap(n.dense)]
 		}
 		if n.dense[id] == 0 {
-			n.given = append(n.given, id)
-			n.dense[id] = int32(len(n.given))
+			n.given, n.count = append(memory.Grow(n.given, 1), id), n.count+1
+			n.dense[id] = n.count
 		}
 		ids[row] = n.dense[id] - 1
 	}
 	return nil
+}
+
+// follow makes n, which has renumbered the ids of first, stand for both steps. It
+// can renumber no more afterwards.
+func (n *numbering) follow(first *numbering) {
+	for id, given := range n.given {
+		n.given[id] = first.givenID(given)
+	}
+	if n.dense = nil; n.given == nil {
+		n.given = first.given
+	}
 }
 
 // followsOn reports whether ids are numbered by first appearance, given that

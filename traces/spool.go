@@ -58,15 +58,15 @@ func (s *spool) widen(f field) {
 	s.fields = s.columns.fields()
 	f.setUnknown(&s.pending, s.pending.Len())
 	f.setUnknown(&s.held, s.held.Len())
-	var given []int32
+	var unknowns int32
 	if stored := len(s.extents[Object]); stored > 0 {
 		var unknown Batch
 		f.setUnknown(&unknown, BatchLen)
 		s.extents[f.column] = slices.Repeat([]spill.Extent{spill.Append(s.store, f.values.bytes(&unknown))}, stored)
-		s.provisional, given = true, []int32{0}
+		s.provisional, unknowns = true, 1
 	}
 	if named.Has(f.column) {
-		s.numberings[f.column] = &numbering{given: given}
+		s.numberings[f.column] = &numbering{count: unknowns}
 	}
 }
 

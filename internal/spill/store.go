@@ -10,8 +10,9 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"slices"
 	"unsafe"
+
+	"github.com/wlab/wlab/internal/memory"
 )
 
 // heapLimit is how many bytes a store keeps in memory before it takes a file.
@@ -53,11 +54,7 @@ func (s *Store) Write(p []byte) (int, error) {
 	switch {
 	case s.err != nil:
 	case s.file == nil:
-		// Doubling, as append grows a large slice by a quarter and copies it often.
-		if len(p) > cap(s.data)-len(s.data) {
-			s.data = slices.Grow(s.data, max(len(p), len(s.data)))
-		}
-		s.data = append(s.data, p...)
+		s.data = append(memory.Grow(s.data, len(p)), p...)
 	default:
 		_, s.err = s.writer.Write(p)
 	}

@@ -11,10 +11,11 @@ package keys
 
 import (
 	"encoding/binary"
-	"math"
 	"math/rand/v2"
 
 	"github.com/zeebo/xxh3"
+
+	"github.com/wlab/wlab/ingest/internal/digits"
 )
 
 var seed = rand.Uint64()
@@ -47,29 +48,26 @@ func entryOf(name []byte) entry {
 		hash := xxh3.Hash128Seed(name, seed)
 		return entry{code: hash.Lo, tag: int32(hash.Hi >> 33)}
 	}
-	code := uint64(len(name)) << 56
-	for i, c := range name {
-		code |= uint64(c) << (8 * i & 63)
-	}
-	return entry{code: code, tag: isShort}
+	return entry{code: uint64(len(name))<<56 | digits.Word(name), tag: isShort}
 }
 
 // List holds one name for each row of a chunk. The zero value is empty.
 type List struct {
 	entries []entry
 	text    []byte
+	spread  []int32 // by row, its entry; empty if each row has its own
 
-	ids     []int32 // by row, once it has been looked up
-	pending []int32 // the rows whose names were not found
+	ids     []int32 // by entry, once it has been looked up
+	pending []int32 // the entries that were not found
 }
 
 // Reset empties the list and keeps its memory.
 func (l *List) Reset() {
-	l.entries, l.text, l.ids, l.pending = l.entries[:0], l.text[:0], l.ids[:0], l.pending[:0]
+	l.entries, l.text, l.spread, l.ids, l.pending = l.entries[:0], l.text[:0], l.spread[:0], l.ids[:0], l.pending[:0]
 }
 
-// Len returns the number of rows up to the last one that has a name.
-func (l *List) Len() int { return len(l.entries) }
+// Empty reports whether no row has a name.
+func (l *List) Empty() bool { return len(l.entries) == 0 }
 
 // Set names a row. Rows must come in order; those passed over get the empty name.
 func (l *List) Set(row int, name []byte) {
@@ -90,6 +88,10 @@ func (l *List) set(row int, name []byte) {
 	l.entries = append(l.entries, e)
 }
 
+// Spread makes the names that were set a dictionary: row i has the name that was set
+// as places[i]. They must have been set in the order of their first rows.
+func (l *List) Spread(places []int32) { l.spread = append(l.spread, places...) }
+
 // longName returns nil for a name that its code holds.
 func (l *List) longName(e entry) []byte {
 	if e.tag < 0 {
@@ -105,16 +107,10 @@ func (l *List) AddNumber(number uint64) {
 
 // Number reads a name that is the one decimal spelling of a uint64.
 func Number(name []byte) (uint64, bool) {
-	if len(name) == 0 || len(name) > 20 || name[0] == '0' && len(name) > 1 {
+	number, count := digits.Leading(name)
+	if count != len(name) || count == 0 || name[0] == '0' && count > 1 {
 		return 0, false
 	}
-	var number uint64
-	for _, c := range name {
-		digit := uint64(c - '0')
-		if digit > 9 || number >= math.MaxUint64/10 && (number > math.MaxUint64/10 || digit > math.MaxUint64%10) {
-			return 0, false
-		}
-		number = number*10 + digit
-	}
-	return number, true
+	const largest = "18446744073709551615"
+	return number, count <= digits.Most || count == len(largest) && string(name) <= largest
 }

@@ -6,29 +6,46 @@ import (
 	"strconv"
 	"unicode/utf8"
 
+	"github.com/wlab/wlab/internal/memory"
 	"github.com/wlab/wlab/internal/spill"
 )
 
-// names keeps the name of each id. The text of the long ones goes to a temporary
-// file, and cannot be read until the last has come.
+// pageBits sets how many names a page has. Tests lower it.
+var pageBits uint = 20
+
+// names keeps the name of each id. It does so in pages, so that growing copies
+// nothing and the names can be freed bit by bit.
 type names struct {
-	places  []uint64 // by id: the code, or where the text starts
-	lengths []int32  // by id: that of the text, or a tag
-	text    spill.Store
+	pages   []*page
+	count   int
 	invalid []int32 // the ids of those that are not UTF-8
 	spelled []byte
 }
 
+// page holds the names of consecutive ids. The text of the long ones goes to a
+// temporary file, and cannot be read until the last has come.
+type page struct {
+	places    []uint64 // the code, or where the text starts
+	lengths   []int32  // that of the text, or a tag
+	text      spill.Store
+	forgotten int
+}
+
 func (n *names) add(e entry, longName []byte) {
 	if e.tag != isNumber && !utf8.Valid(n.spell(e, longName)) {
-		n.invalid = append(n.invalid, int32(len(n.places)))
+		n.invalid = append(n.invalid, int32(n.count))
 	}
-	place, length := e.code, e.tag
+	if n.count>>pageBits == len(n.pages) {
+		room := min(n.count, 1<<pageBits) // Most tables never fill their first page.
+		n.pages = append(n.pages, &page{places: make([]uint64, 0, room), lengths: make([]int32, 0, room)})
+	}
+	p, place, length := n.pages[len(n.pages)-1], e.code, e.tag
 	if e.tag >= 0 {
-		place, length = uint64(n.text.Size()), int32(len(longName))
-		_, _ = n.text.Write(longName) // Seal reports a failure.
+		place, length = uint64(p.text.Size()), int32(len(longName))
+		_, _ = p.text.Write(longName) // Seal reports a failure.
 	}
-	n.places, n.lengths = append(n.places, place), append(n.lengths, length)
+	p.places, p.lengths = append(memory.Grow(p.places, 1), place), append(memory.Grow(p.lengths, 1), length)
+	n.count++
 }
 
 // spell returns a name that is valid until the next call.
@@ -36,22 +53,24 @@ func (n *names) spell(e entry, longName []byte) []byte {
 	if e.tag >= 0 {
 		return longName
 	}
-	n.spelled = n.appendStored(n.spelled[:0], e.code, e.tag)
+	n.spelled = appendCode(n.spelled[:0], e.code, e.tag)
 	return n.spelled
 }
 
-func (n *names) appendStored(dst []byte, place uint64, length int32) []byte {
-	switch length {
-	case isNumber:
-		return strconv.AppendUint(dst, place, 10)
-	case isShort:
-		return binary.LittleEndian.AppendUint64(dst, place)[:len(dst)+int(place>>56)]
+// appendCode appends a name that its code holds whole.
+func appendCode(dst []byte, code uint64, tag int32) []byte {
+	if tag == isNumber {
+		return strconv.AppendUint(dst, code, 10)
 	}
-	return append(dst, spill.View[byte](&n.text, spill.Extent{Offset: int64(place), Len: int64(length)})...)
+	return binary.LittleEndian.AppendUint64(dst, code)[:len(dst)+int(code>>56)]
 }
 
 func (n *names) appendName(dst []byte, id int32) []byte {
-	return n.appendStored(dst, n.places[id], n.lengths[id])
+	p, i := n.pages[id>>pageBits], id&(1<<pageBits-1)
+	if p.lengths[i] < 0 {
+		return appendCode(dst, p.places[i], p.lengths[i])
+	}
+	return append(dst, spill.View[byte](&p.text, spill.Extent{Offset: int64(p.places[i]), Len: int64(p.lengths[i])})...)
 }
 
 // Namer ends the table's life as an index and returns a function that appends
@@ -59,8 +78,10 @@ func (n *names) appendName(dst []byte, id int32) []byte {
 // byte is written as \xNN, and if the log also holds that very spelling, U+FFFD is
 // added to tell the two apart.
 func (t *Table) Namer() (func(dst []byte, id int32) []byte, error) {
-	if err := t.names.text.Seal(); err != nil {
-		return nil, err
+	for _, p := range t.names.pages {
+		if err := p.text.Seal(); err != nil {
+			return nil, err
+		}
 	}
 	repaired, taken := map[int32]string{}, map[string]bool{}
 	for _, id := range t.names.invalid {
@@ -85,8 +106,22 @@ func (t *Table) Namer() (func(dst []byte, id int32) []byte, error) {
 // Repaired returns how many names Namer has to change.
 func (t *Table) Repaired() int { return len(t.names.invalid) }
 
-// Close frees the names' temporary file.
-func (t *Table) Close() { _ = t.names.text.Close() }
+// Forget says, at most once for an id, that its name will not be asked for again.
+// So the text of a large table is freed while it is being copied elsewhere.
+func (t *Table) Forget(id int32) {
+	p := t.names.pages[id>>pageBits]
+	if p.forgotten++; p.forgotten == len(p.places) {
+		_ = p.text.Close()
+		*p = page{}
+	}
+}
+
+// Close frees the names' temporary files.
+func (t *Table) Close() {
+	for _, p := range t.names.pages {
+		_ = p.text.Close()
+	}
+}
 
 func (t *Table) has(name []byte) bool {
 	_, found := t.Find(name)

@@ -17,7 +17,9 @@ const (
 	directLimit = 1 << 24
 	firstSlots  = 64
 	// lookAhead is how many slots are fetched from memory side by side.
-	lookAhead = 64
+	lookAhead = 32
+	// cachedSlots stay in the processor's cache, and need no fetching.
+	cachedSlots = 1 << 12
 )
 
 // slot is written once, its id last, so that it can be read without a lock.
@@ -46,7 +48,7 @@ type Table struct {
 }
 
 // Len returns the number of ids given out.
-func (t *Table) Len() int { return len(t.names.places) }
+func (t *Table) Len() int { return t.names.count }
 
 var noIndex = index{slots: make([]slot, 1), shift: 64}
 
@@ -59,34 +61,50 @@ func (t *Table) current() *index {
 
 // LookUp does the part of Intern that needs no turn: it finds the names that have ids.
 func (t *Table) LookUp(l *List) {
-	x, entries := t.current(), l.entries
-	ids := slices.Grow(l.ids[:0], len(entries))[:len(entries)]
-	last, lastPlus := entry{tag: isShort - 1}, int32(0) // no name has that tag
-	for from := 0; from < len(entries); from += lookAhead {
-		some, found := entries[from:min(from+lookAhead, len(entries))], ids[from:]
-		// These loads depend on nothing, so their cache misses overlap.
-		for i, e := range some {
-			if e.isDirect() {
-				found[i] = x.directID(e.code)
-			} else if len(x.slots) > 1<<12 {
-				found[i] = atomic.LoadInt32(&x.slots[x.home(e.code)].idPlus)
-			}
+	x, n := t.current(), len(l.entries)
+	l.ids, l.pending = slices.Grow(l.ids[:0], n)[:n], slices.Grow(l.pending[:0], n)[:n]
+	for from := 0; from < n+lookAhead; from += lookAhead {
+		if to := min(from+lookAhead, n); from < to {
+			x.prefetch(l.entries[from:to], l.ids[from:to])
 		}
-		for i, e := range some {
-			if !e.isDirect() {
-				// A method, a site or a client often repeats the row before.
-				if e.code != last.code || e.tag != last.tag {
-					last = e
-					_, lastPlus = x.find(e)
-				}
-				found[i] = lastPlus
-			}
-			if found[i]--; found[i] < 0 {
-				l.pending = append(l.pending, int32(from+i))
-			}
+		if from > 0 {
+			x.findAll(l.entries[from-lookAhead:min(from, n)], l.ids[from-lookAhead:])
 		}
 	}
-	l.ids = ids
+	missing := 0
+	for row, id := range l.ids {
+		l.pending[missing] = int32(row)
+		missing += int(uint32(id) >> 31) // A branch here could not be predicted.
+	}
+	l.pending = l.pending[:missing]
+}
+
+// prefetch takes the entries to be of one kind, as those of a column mostly are.
+func (x *index) prefetch(entries []entry, scratch []int32) {
+	if entries[0].isDirect() {
+		for i := range entries {
+			scratch[i] = int32(entries[i].code % directLimit)
+		}
+		memory.Prefetch(x.direct, scratch)
+	} else if len(x.slots) > cachedSlots {
+		for i := range entries {
+			scratch[i] = int32(x.home(entries[i].code))
+		}
+		memory.Prefetch(x.slots, scratch)
+	}
+}
+
+// findAll gives -1 for a name that has no id.
+func (x *index) findAll(entries []entry, ids []int32) {
+	ids = ids[:len(entries)]
+	for i, e := range entries {
+		if e.isDirect() {
+			ids[i] = x.directID(e.code) - 1
+		} else {
+			_, idPlus := x.find(e)
+			ids[i] = idPlus - 1
+		}
+	}
 }
 
 // Intern returns the id of each of the rows, which is 0 beyond the list's end. The
@@ -99,7 +117,13 @@ func (t *Table) Intern(l *List, rows int) []int32 {
 		l.ids[row] = t.id(l.entries[row], l.longName(l.entries[row]))
 	}
 	l.ids = append(l.ids, make([]int32, rows-len(l.ids))...)
-	return l.ids
+	if len(l.spread) == 0 {
+		return l.ids
+	}
+	for row, place := range l.spread {
+		l.spread[row] = l.ids[place]
+	}
+	return l.spread
 }
 
 // ID returns the id of one name, which may be empty.

@@ -11,6 +11,8 @@ import (
 
 func TestAgreesWithAMap(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
+	defer func(bits uint) { pageBits = bits }(pageBits)
+	pageBits = 10
 	var table Table
 	defer table.Close()
 	var lists [2]List
@@ -52,6 +54,12 @@ func TestAgreesWithAMap(t *testing.T) {
 	for name, id := range want {
 		if got := string(namer(nil, id)); got != name {
 			t.Fatalf("id %d is named %q, want %q", id, got, name)
+		}
+		table.Forget(id)
+	}
+	for i, p := range table.names.pages {
+		if p.text.Size() > 0 {
+			t.Errorf("page %d keeps its text after all names are forgotten", i)
 		}
 	}
 }
