@@ -55,10 +55,20 @@ func (r *reader) readColumns(name, kind string, table *arrowfile.Table) error {
 		next:    func(c *chunk) (bool, error) { return table.Read(&c.table) },
 		prepare: func(c *chunk) { c.parser = layout.Parser.Fork() },
 		parse: func(c *chunk) {
-			if !own || !c.copyOwnColumns(table.Names) {
+			if (!own || !c.copyOwnColumns(table.Names)) && !c.parseColumns() {
 				c.parseCells()
 			}
 		},
+	})
+}
+
+func (c *chunk) parseColumns() bool {
+	c.reset()
+	r := &c.rows
+	c.lines, r.count = int64(c.table.Rows), c.table.Rows
+	return c.parser.(formats.CellParser).ParseColumns(&c.table, formats.Requests{
+		Time: &r.time, Size: &r.size, LoggedSize: &r.loggedSize, Bytes: &r.bytes, Duration: &r.duration, Status: &r.status,
+		Object: &r.object, Client: &r.client, Site: &r.site, Method: &r.method, Cache: &r.cache, Rewrite: c.keys.rewrite,
 	})
 }
 

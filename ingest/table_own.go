@@ -34,7 +34,7 @@ func (c *chunk) copyOwnColumn(name string, column *arrowfile.Column) bool {
 		r.time = append(r.time, column.Ints...)
 		return column.Kind == arrowfile.Time && column.Unit == time.Microsecond && !column.HasNulls()
 	case "object":
-		return copyNames(&r.object, column, &c.keys) && !slices.ContainsFunc(column.Texts, func(key []byte) bool { return len(key) == 0 })
+		return copyNames(&r.object, column, &c.keys) && !column.HasEmptyText()
 	case "client":
 		return copyNames(&r.client, column, new(keyRewriter))
 	case "site":
@@ -67,9 +67,10 @@ func (c *chunk) copyOwnColumn(name string, column *arrowfile.Column) bool {
 }
 
 func copyNames(list *keys.List, column *arrowfile.Column, rewriter *keyRewriter) bool {
-	for row, name := range column.Texts {
-		list.Set(row, rewriter.rewrite(name))
+	for i := range column.Texts() {
+		list.Set(i, rewriter.rewrite(column.Text(i)))
 	}
+	list.Spread(column.Places)
 	return column.Kind == arrowfile.Text
 }
 

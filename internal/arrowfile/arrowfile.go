@@ -52,10 +52,18 @@ func CheckVersion(value string) error {
 
 // Guard runs read and turns a panic into an error. The Arrow library trusts the
 // offsets in a file, and panics on a damaged one.
-func Guard(read func() error) (err error) {
+func Guard(read func() error) error {
+	var err error
+	if cause := catch(func() error { err = read(); return nil }); cause != nil {
+		return Damaged(cause)
+	}
+	return err
+}
+
+func catch(read func() error) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
-			err = Damaged(fmt.Errorf("%v", cause))
+			err = fmt.Errorf("%v", cause)
 		}
 	}()
 	return read()
@@ -71,8 +79,10 @@ func Damaged(cause error) error {
 // memory could not be caught. It also panics when asked more often than the
 // file has bytes, as the Parquet reader can take a damaged page for ever.
 func Allocator(fileSize int64) memory.Allocator {
-	return &boundedAllocator{Allocator: memory.NewGoAllocator(), most: min(64<<20+1000*fileSize, 4<<30), mostCalls: 1000 + fileSize}
+	return &boundedAllocator{Allocator: memory.NewGoAllocator(), most: mostBytes(fileSize), mostCalls: 1000 + fileSize}
 }
+
+func mostBytes(fileSize int64) int64 { return min(64<<20+1000*fileSize, 4<<30) }
 
 type boundedAllocator struct {
 	memory.Allocator

@@ -11,7 +11,7 @@ type Kind uint8
 
 // The kinds. Dates, decimals and the rarer types come as Text.
 const (
-	Text      Kind = iota // in Texts
+	Text      Kind = iota // see Column.Text
 	Float                 // in Floats
 	Integer               // in Ints, as are all below
 	Unsigned              // the bits of a uint64
@@ -26,25 +26,87 @@ type Column struct {
 	Unit   time.Duration
 	Ints   []int64
 	Floats []float64
-	Texts  [][]byte
+	// Places, unless it is empty, says which text each row has. The texts then stand in
+	// the order of their first rows, but for an empty one.
+	Places []int32
 
+	spans   []span // of the texts in storage
+	storage []byte
+	placed  int    // how many of the texts Places accounts for
 	nulls   []bool // empty if there are none
-	storage []byte // what Texts point into, where they had to be copied
 	cell    []byte
 	// cell starts with the date and time of this second, if it is long enough.
 	second int64
 }
 
+type span struct{ start, end int }
+
 func (c *Column) reset(kind Kind, unit time.Duration) {
-	c.Kind, c.Unit = kind, unit
-	c.Ints, c.Floats, c.Texts, c.nulls, c.storage, c.cell = c.Ints[:0], c.Floats[:0], c.Texts[:0], c.nulls[:0], c.storage[:0], c.cell[:0]
+	c.Kind, c.Unit, c.placed = kind, unit, 0
+	c.Ints, c.Floats, c.Places = c.Ints[:0], c.Floats[:0], c.Places[:0]
+	c.spans, c.storage, c.nulls, c.cell = c.spans[:0], c.storage[:0], c.nulls[:0], c.cell[:0]
 }
 
 // keep adds the text that has been appended to storage since start.
-func (c *Column) keep(start int) { c.Texts = append(c.Texts, c.storage[start:]) }
+func (c *Column) keep(start int) { c.spans = append(c.spans, span{start, len(c.storage)}) }
+
+// addText copies, since a page or record may be freed while its block is in use.
+func addText[T ~string | ~[]byte](c *Column, text T) {
+	start := len(c.storage)
+	c.storage = append(c.storage, text...)
+	c.keep(start)
+}
+
+// setNull takes rows in order.
+func (c *Column) setNull(row int) {
+	c.nulls = append(append(c.nulls, make([]bool, row-len(c.nulls))...), true)
+}
+
+// finish moves the values, which have come without the nulls, to their rows.
+func (c *Column) finish(rows int) {
+	if len(c.Places) > 0 {
+		c.placeTexts()
+	}
+	if !c.HasNulls() {
+		return
+	}
+	switch c.nulls = append(c.nulls, make([]bool, rows-len(c.nulls))...); {
+	case c.Kind == Float:
+		c.Floats = spread(c.Floats, c.nulls, 0)
+	case c.Kind != Text:
+		c.Ints = spread(c.Ints, c.nulls, 0)
+	case len(c.Places) > 0:
+		c.Places, c.spans = spread(c.Places, c.nulls, int32(len(c.spans))), append(c.spans, span{})
+	default:
+		c.spans = spread(c.spans, c.nulls, span{})
+	}
+}
+
+func spread[T any](values []T, nulls []bool, null T) []T {
+	present := len(values)
+	values = slices.Grow(values, len(nulls)-present)[:len(nulls)]
+	for row := len(nulls) - 1; row >= present; row-- {
+		if values[row] = null; !nulls[row] {
+			present--
+			values[row] = values[present]
+		}
+	}
+	return values
+}
+
+// Texts returns the number of texts: one a row, unless there are Places.
+func (c *Column) Texts() int { return len(c.spans) }
+
+// Text returns one of the texts.
+func (c *Column) Text(i int) []byte { return c.storage[c.spans[i].start:c.spans[i].end] }
+
+// HasEmptyText reports whether any text is empty, as that of a null is.
+func (c *Column) HasEmptyText() bool {
+	return slices.ContainsFunc(c.spans, func(s span) bool { return s.start == s.end })
+}
 
 // HasNulls reports whether any row has no value.
-func (c *Column) HasNulls() bool { return slices.Contains(c.nulls, true) }
+func (c *Column) HasNulls() bool { return len(c.nulls) > 0 }
 
 // IsNull reports whether the row has no value.
 func (c *Column) IsNull(row int) bool { return len(c.nulls) > 0 && c.nulls[row] }
@@ -57,7 +119,10 @@ func (c *Column) Cell(row int) []byte {
 	}
 	switch c.Kind {
 	case Text:
-		return c.Texts[row]
+		if len(c.Places) > 0 {
+			row = int(c.Places[row])
+		}
+		return c.Text(row)
 	case Float:
 		c.cell = strconv.AppendFloat(c.cell[:0], c.Floats[row], 'f', -1, 64)
 	case Integer:

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"strings"
+	"sync"
 
 	"github.com/wlab/wlab/internal/spill"
 	"github.com/wlab/wlab/internal/text"
@@ -25,6 +26,8 @@ type Table struct {
 	next   func(b *Block, wanted []int) error
 	wanted []int
 	file   io.Closer
+	// working counts the goroutines that read the file ahead.
+	working sync.WaitGroup
 }
 
 // Block holds consecutive rows. Columns that were not selected are left empty.
@@ -108,5 +111,6 @@ func (t *Table) Close() error {
 	if t.file == nil {
 		return nil
 	}
+	t.working.Wait()
 	return t.file.Close()
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"io"
+	"math"
 	"slices"
 	"time"
 
@@ -58,6 +59,7 @@ func reportingDamage(read func() (arrow.Record, error)) func() (arrow.Record, er
 func (t *Table) openRecords(schema *arrow.Schema, read func() (arrow.Record, error)) error {
 	var leaves [][]arrow.Array
 	var done, rows int
+	var picker picker
 	t.next = func(b *Block, wanted []int) error {
 		for done == rows {
 			record, err := read()
@@ -71,7 +73,7 @@ func (t *Table) openRecords(schema *arrow.Schema, read func() (arrow.Record, err
 		}
 		b.Rows = min(rows-done, blockRows)
 		for _, column := range wanted {
-			b.Columns[column].copyFrom(leaves[column], done, done+b.Rows)
+			b.Columns[column].copyFrom(leaves[column], done, done+b.Rows, &picker)
 		}
 		done += b.Rows
 		return nil
@@ -110,24 +112,35 @@ func appendLeaves(leaves [][]arrow.Array, parents []arrow.Array, column arrow.Ar
 }
 
 // copyFrom takes rows of the last array of path. They are null where any is.
-func (c *Column) copyFrom(path []arrow.Array, from, to int) {
+func (c *Column) copyFrom(path []arrow.Array, from, to int, picker *picker) {
 	values, place := path[len(path)-1], func(row int) int { return row }
-	if dictionary, ok := values.(*array.Dictionary); ok {
+	dictionary, indexed := values.(*array.Dictionary)
+	if indexed {
 		values, place = dictionary.Dictionary(), dictionary.GetValueIndex
 	}
 	add, allNull := c.adder(values), values.DataType().ID() == arrow.NULL
 	hasNulls := func(a arrow.Array) bool { return a.NullN() > 0 }
 	nullable := allNull || hasNulls(values) || slices.ContainsFunc(path, hasNulls)
-	for row := from; row < to; row++ {
-		if nullable {
-			null := allNull || slices.ContainsFunc(path, func(a arrow.Array) bool { return a.IsNull(row) }) || values.IsNull(place(row))
-			if c.nulls = append(c.nulls, null); null {
-				c.Ints, c.Floats, c.Texts = append(c.Ints, 0), append(c.Floats, 0), append(c.Texts, nil)
-				continue
-			}
-		}
-		add(place(row))
+	indexed = indexed && c.Kind == Text && values.Len() <= math.MaxInt32
+	var indexes []int32
+	if indexed {
+		indexes = make([]int32, 0, to-from)
 	}
+	for row := from; row < to; row++ {
+		switch {
+		case nullable && (allNull || slices.ContainsFunc(path, func(a arrow.Array) bool { return a.IsNull(row) }) || values.IsNull(place(row))):
+			c.setNull(row - from)
+		case indexed:
+			indexes = append(indexes, int32(place(row)))
+		default:
+			add(place(row))
+		}
+	}
+	if indexed {
+		picker.start(values.Len())
+		picker.pick(c, indexes, add)
+	}
+	c.finish(to - from)
 }
 
 // adder empties the column, and returns what adds a value of the array to it.
@@ -144,6 +157,8 @@ func (c *Column) adder(values arrow.Array) func(row int) {
 	case *array.Uint64:
 		return addInts(c, Unsigned, 0, values.Value)
 	case *array.Uint32:
+		return addInts(c, Integer, 0, values.Value)
+	case *array.Uint16:
 		return addInts(c, Integer, 0, values.Value)
 	case *array.Date64:
 		return addInts(c, Time, time.Millisecond, values.Value)
@@ -171,17 +186,12 @@ func timeKind(zoned bool) Kind {
 	return LocalTime
 }
 
-func addInts[T ~int8 | ~int16 | ~int32 | ~int64 | ~uint32 | ~uint64](c *Column, kind Kind, unit time.Duration, value func(int) T) func(int) {
+func addInts[T ~int8 | ~int16 | ~int32 | ~int64 | ~uint16 | ~uint32 | ~uint64](c *Column, kind Kind, unit time.Duration, value func(int) T) func(int) {
 	c.reset(kind, unit)
 	return func(row int) { c.Ints = append(c.Ints, int64(value(row))) }
 }
 
-// addTexts copies, since a record may be freed while its block is still in use.
 func addTexts[T string | []byte](c *Column, value func(int) T) func(int) {
 	c.reset(Text, 0)
-	return func(row int) {
-		start := len(c.storage)
-		c.storage = append(c.storage, value(row)...)
-		c.keep(start)
-	}
+	return func(row int) { addText(c, value(row)) }
 }

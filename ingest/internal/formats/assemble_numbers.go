@@ -18,10 +18,7 @@ func (a *assembler) readNumbers(r *Record) (fault role) {
 		if v[role] == nil {
 			return 0
 		}
-		n, ok := parseSize(v[role])
-		if !ok && a.fractions {
-			n, ok = parseFractionalSize(v[role])
-		}
+		n, ok := a.parseCount(v[role])
 		check(role, ok && n <= most)
 		return n
 	}
@@ -37,17 +34,41 @@ func (a *assembler) readNumbers(r *Record) (fault role) {
 		r.Duration, ok = parseSeconds(v[roleDuration])
 		check(roleDuration, ok)
 	}
-	if v[roleStatus] != nil && (!a.zeroIsUnknown || string(v[roleStatus]) != "0") {
-		r.Status, ok = parseStatus(v[roleStatus])
+	if v[roleStatus] != nil {
+		r.Status, ok = a.parseStatus(v[roleStatus])
 		check(roleStatus, ok)
 	}
-	// An error page or a redirect has a length too, and a range has its own.
-	if v[roleLoggedSize] != nil && (r.Status < 300 || r.Status == 304) {
-		r.LoggedSize, _ = parseWhole(v[roleLoggedSize])
-	} else if r.Status == 200 {
-		r.LoggedSize, _ = parseWhole(v[roleContentLength])
+	if source := sizeSource(r.Status, v[roleLoggedSize] != nil); source != roles {
+		r.LoggedSize, _ = parseWhole(v[source])
 	}
 	return fault
+}
+
+func (a *assembler) parseCount(b []byte) (int64, bool) {
+	n, ok := parseSize(b)
+	if !ok && a.fractions {
+		return parseFractionalSize(b)
+	}
+	return n, ok
+}
+
+func (a *assembler) parseStatus(b []byte) (int16, bool) {
+	if a.zeroIsUnknown && string(b) == "0" {
+		return 0, true
+	}
+	return parseStatus(b)
+}
+
+// sizeSource returns the role that tells an object's size, or roles. An error page or a
+// redirect has a length too, and a range has its own.
+func sizeSource(status int16, hasLoggedSize bool) role {
+	switch {
+	case hasLoggedSize && (status < 300 || status == 304):
+		return roleLoggedSize
+	case status == 200:
+		return roleContentLength
+	}
+	return roles
 }
 
 // isNull knows how databases, R and Varnish export a missing number.

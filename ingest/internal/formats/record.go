@@ -5,7 +5,11 @@
 // To add a format, write a file with its Format value and add a row to Table.
 package formats
 
-import "bytes"
+import (
+	"bytes"
+
+	"github.com/wlab/wlab/internal/arrowfile"
+)
 
 // Record is one request. A zero or empty field is unknown. The slices are valid
 // until the next call to the parser.
@@ -147,6 +151,9 @@ type CellParser interface {
 	Columns() []int
 	// ParseCells is Parse for cells without quotes or guards.
 	ParseCells(cells [][]byte, r *Record) Verdict
+	// ParseColumns gives what ParseCells would for every row, several times as fast. It
+	// reports false, with out half filled, if a row is no request or a field a rare one.
+	ParseColumns(block *arrowfile.Block, out Requests) bool
 }
 
 // Skimmer is a Parser whose state changes with the lines it has seen.

@@ -11,6 +11,8 @@ import (
 // largestSize is 1 PiB. More is a wrapped counter or a field out of place.
 const largestSize = 1 << 50
 
+const largestStatus = 999
+
 func isDigit(c byte) bool { return c-'0' <= 9 }
 
 func allDigits(b []byte) bool {
@@ -153,7 +155,7 @@ func parseStatus(b []byte) (int16, bool) {
 	if ok && n == 0 || string(b) == "-1" || string(b) == "-1.0" {
 		return traces.NoResponse, true
 	}
-	return int16(n), ok && n < 1000 || missing(b)
+	return int16(n), ok && n <= largestStatus || missing(b)
 }
 
 // words cuts a line at blanks.
