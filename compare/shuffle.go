@@ -24,8 +24,6 @@ func shuffle(ctx context.Context, t *traces.Trace, seed uint64) (*traces.Trace, 
 			return nil, err
 		}
 	}
-	namer := func(column traces.Columns) traces.Namer {
-		return func(dst []byte, id int32) []byte { return append(dst, t.Names(column).At(id)...) }
-	}
-	return builder.Finish(ctx, traces.Tables{Client: namer(traces.Client), Site: namer(traces.Site)})
+	tables := t.Tables()
+	return builder.Finish(ctx, traces.Tables{Client: tables.Client, Site: tables.Site})
 }

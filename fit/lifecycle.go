@@ -118,20 +118,24 @@ func readHistories(ctx context.Context, t *traces.Trace, ids []int32, span perio
 	const leastClients = 50
 	byVisit, unknown := t.Names(traces.Client).Len() >= leastClients, unknownClient(t)
 	histories := make([]history, len(ids))
-	slots := make([]int32, t.Objects())
+	// A bitmap of the drawn objects stays in the cache.
+	drawn, slots := make([]uint64, t.Objects()/64+1), make(map[int32]*history, len(ids))
 	for slot, id := range ids {
-		slots[id] = int32(slot) + 1
+		drawn[id/64] |= 1 << (id % 64)
+		slots[id] = &histories[slot]
 	}
 	for _, batch := range t.Batches() {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
 		for row, id := range batch.Object {
-			time := batch.Time[row]
-			if slots[id] == 0 || time < span.first || time > span.last {
+			if drawn[uint32(id)/64]>>(uint32(id)%64)&1 == 0 {
 				continue
 			}
-			h := &histories[slots[id]-1]
+			h, time := slots[id], batch.Time[row]
+			if time < span.first || time > span.last {
+				continue
+			}
 			if byVisit {
 				client := batch.Client[row]
 				repeated := h.requests > 0 && client == h.lastClient && client != unknown && time-h.lastTime < visitGap

@@ -26,9 +26,9 @@ type countedTree struct {
 }
 
 type arrival struct {
-	leaf        *leaf
-	entry       entry
-	slot, depth int8
+	parent             *branch
+	entry              entry
+	child, slot, depth int8
 }
 
 // byPlace stands for the depth at which an entry's place is in order.
@@ -69,21 +69,20 @@ func (t *countedTree) insert(depth int, e entry) {
 		}
 		b = b.branches[i%branchLen]
 	}
-	e.place = min(e.place, place(b.keys[fronts][i+1]))
 	length := b.childLength(i)
-	t.arrivals[t.arrived] = arrival{b.leaves[i], e, int8(length - 1), int8(key | ^byDepth)}
+	t.arrivals[t.arrived] = arrival{b, e, int8(i), int8(length - 1), int8(key | ^byDepth)}
 	if t.arrived++; t.arrived == len(t.arrivals) {
 		t.writeArrivals()
 	}
 	if length == leafLen {
-		t.writeArrivals()
 		t.splitLeaf(b, i)
 	}
 }
 
 func (t *countedTree) writeArrivals() {
 	for _, a := range t.arrivals[:t.arrived] {
-		a.leaf.entries[a.slot], a.leaf.depths[a.slot] = a.entry, a.depth
+		l, latest := a.parent.leaves[a.child], place(a.parent.keys[fronts][a.child+1])
+		l.entries[a.slot], l.depths[a.slot] = entry{min(a.entry.place, latest), a.entry.index}, a.depth
 	}
 	t.arrived = 0
 }
@@ -99,6 +98,7 @@ func (t *countedTree) countFront() {
 }
 
 func (t *countedTree) splitLeaf(b *branch, i int) {
+	t.writeArrivals()
 	back := t.newLeaf()
 	b.leaves[i].split(back)
 	b.divide(i, leafLen/2, back.entries[leafLen/2-1].place)
@@ -123,6 +123,7 @@ func (t *countedTree) pop() (e entry, advanced bool) {
 }
 
 func (t *countedTree) dropFront() {
+	t.writeArrivals()
 	t.countFront()
 	t.spare = append(t.spare, t.front)
 	b := t.first
@@ -138,7 +139,6 @@ func (t *countedTree) dropFront() {
 		t.first = t.first.branches[0]
 	}
 	t.front, t.frontLen = t.first.leaves[0], t.first.childLength(0)
-	t.writeArrivals()
 	t.front.sort(int(t.frontLen))
 }
 

@@ -213,7 +213,7 @@ func resize(b *traces.Batch, columns traces.Columns, rows int) {
 	resizeColumn(&b.Layers, columns.Has(traces.Layers), rows)
 }
 
-func resizeColumn[T int8 | int32 | int64](column *[]T, present bool, rows int) {
+func resizeColumn[T any](column *[]T, present bool, rows int) {
 	if !present {
 		return
 	}

@@ -18,8 +18,9 @@ type twinRequesters struct {
 	siteIDs []int32 // by the sampler's number; nil if they are the same
 	random  *rand.Rand
 
-	audiences    *audienceTable
-	crowdObjects int32 // which come before the twin's own
+	audiences      *audienceTable
+	batchAudiences []uint8
+	crowdObjects   int32 // which come before the twin's own
 }
 
 // newTwinRequesters returns nil unless the model has requesters.
@@ -63,17 +64,20 @@ func (t *audienceTable) add(id int32, audience int64) {
 
 // fill asks anyClient for the clients of sites.
 func (r *twinRequesters) fill(b *traces.Batch, anyClient func(site int32) int32) {
+	// In a loop of their own, these cache misses overlap.
+	resizeColumn(&r.batchAudiences, true, b.Len())
 	for row, object := range b.Object {
-		r.sampler.LoadAhead(b.Object, row)
+		if r.batchAudiences[row] = 0; object >= r.crowdObjects {
+			r.batchAudiences[row] = *r.audiences.at(object - r.crowdObjects)
+		}
+	}
+	for row, object := range b.Object {
+		r.sampler.PrefetchAhead(b.Object, row)
 		var size int64
 		if b.Size != nil {
 			size = b.Size[row]
 		}
-		var audience uint8
-		if object >= r.crowdObjects {
-			audience = *r.audiences.at(object - r.crowdObjects)
-		}
-		who := r.sampler.Choose(object, audience, size)
+		who := r.sampler.Choose(object, r.batchAudiences[row], size)
 		client := who
 		if r.Sites {
 			if b.Site[row] = who; r.siteIDs != nil {

@@ -14,3 +14,11 @@ func Allocate[T any](n int) []T {
 	}
 	return array
 }
+
+// Recycle clears an array that has served, and returns its memory for elements of another
+// type. A second array would often not fit the hole of the first. Neither type may hold pointers.
+func Recycle[To, From any](array []From) []To {
+	var to To
+	clear(array)
+	return unsafe.Slice((*To)(unsafe.Pointer(unsafe.SliceData(array))), uintptr(len(array))*unsafe.Sizeof(array[0])/unsafe.Sizeof(to))
+}

@@ -72,7 +72,7 @@ type History struct {
 
 	current *object
 	kind    int
-	loaded  uint32 // keeps loads from being compiled away
+	coming  [16]int32 // places in objects
 }
 
 // object fills one cache line.
@@ -89,14 +89,20 @@ func NewHistory(objects, large int64, scale float64) *History {
 	return &History{objects: memory.Allocate[object](1 << bits.Len64(uint64(min(objects, mostObjects-1)))), scale: float32(scale), large: large}
 }
 
-// LoadAhead is given each row of a column of objects. Now and then it touches the
-// state of those to come, so that their cache misses overlap.
-func (h *History) LoadAhead(objects []int32, row int) {
-	const blockLen = 64
-	if row%blockLen == 0 {
-		for _, id := range objects[row:min(row+blockLen, len(objects))] {
-			h.loaded += h.objects[int(id)&(len(h.objects)-1)].count
+// PrefetchAhead is given each row of a column of objects, and keeps the state of those
+// to come on its way.
+func (h *History) PrefetchAhead(objects []int32, row int) {
+	if row%len(h.coming) == 0 {
+		h.prefetch(objects[row:])
+	}
+}
+
+func (h *History) prefetch(objects []int32) {
+	if len(objects) >= 2*len(h.coming) {
+		for i, id := range objects[len(h.coming) : 2*len(h.coming)] {
+			h.coming[i] = id & int32(len(h.objects)-1)
 		}
+		memory.Prefetch(h.objects, h.coming[:])
 	}
 }
 
@@ -108,25 +114,26 @@ func (h *History) Begin(id int32, audience uint8, size int64) (situation, kind i
 	if o.id != id {
 		o.id, o.count = id, 0
 	}
-	count, gap := 0, 0
-	if o.count > 0 {
-		count = min(1+bits.Len32(o.count-1), countSteps-2)
-		gap = min((bits.Len64(uint64(float32(h.now-o.last)/h.scale))+1)/2, gapSteps-1)
+	// All of this is as good as random, so it is worked out without branches.
+	known := oneIf(o.count > 0)
+	count := (min(1+bits.Len32(o.count-1), countSteps-2) + oneIf(o.count > hotCount)) * known
+	gap := min((bits.Len64(uint64(float32(h.now-o.last)/h.scale))+1)/2, gapSteps-1) * known
+	repeated, large := oneIf(o.count > 1)&oneIf(o.requesters[0] == o.requesters[1]), oneIf(size >= h.large)
+	h.current, h.kind = o, int(roleOf[large][count])+int(audience)*roles
+	return (4*count+2*repeated+large)*gapSteps + gap, h.kind
+}
+
+// roleOf is by whether an object is large, and by the step of its count.
+var roleOf = [2][countSteps]uint8{
+	{first, smallOrHot, smallOrHot, smallOrHot, smallOrHot, smallOrHot, smallOrHot},
+	{first, rare, rare, popular, popular, popular, smallOrHot},
+}
+
+func oneIf(condition bool) int {
+	if condition {
+		return 1
 	}
-	if o.count > hotCount {
-		count++
-	}
-	h.current, h.kind = o, [countSteps]int{first, rare, rare, popular, popular, popular, smallOrHot}[count]
-	if situation = 4 * count; o.count > 1 && o.requesters[0] == o.requesters[1] {
-		situation += 2
-	}
-	if size >= h.large {
-		situation++
-	} else if count > 0 {
-		h.kind = smallOrHot
-	}
-	h.kind += int(audience) * roles
-	return situation*gapSteps + gap, h.kind
+	return 0
 }
 
 // Situation is what the number of a situation tells.
@@ -165,12 +172,13 @@ func (h *History) PreviousClient(site int32) (client int32, sameSite bool) {
 
 // End records who made the current request. The client matters where requesters are sites.
 func (h *History) End(requester, client int32) {
-	o, kept := h.current, latest-1
-	if o.count >= latest && o.count%olderStep == 0 {
-		kept += older
+	o := h.current
+	r := &o.requesters
+	if o.count%olderStep == 0 && o.count >= latest {
+		copy(r[latest:], r[latest-1:])
 	}
-	copy(o.requesters[1:], o.requesters[:kept])
-	o.requesters[0], o.client, o.last, o.count = requester, client, h.now, max(o.count+1, o.count)
+	r[0], r[1], r[2], r[3], r[4], r[5], r[6], r[7] = requester, r[0], r[1], r[2], r[3], r[4], r[5], r[6]
+	o.client, o.last, o.count = client, h.now, max(o.count+1, o.count)
 	h.byKind[h.kind].add(requester)
 	h.all.add(requester)
 	h.now++

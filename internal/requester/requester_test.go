@@ -47,3 +47,23 @@ func TestSamplerDealsEveryMemberAndCopies(t *testing.T) {
 		t.Errorf("got %v, want %v", got, want)
 	}
 }
+
+func TestAChoiceEqualsAScanOfItsWeights(t *testing.T) {
+	random, got, want := rand.New(rand.NewPCG(1, 1)), rand.New(rand.NewPCG(2, 2)), rand.New(rand.NewPCG(2, 2))
+	for range 200 {
+		weights := make([]int64, random.IntN(60))
+		for range min(len(weights), 1) * (Whole - random.IntN(2)*300) {
+			weights[random.IntN(random.IntN(len(weights))+1)]++
+		}
+		c := newChoice(weights)
+		for range 500 {
+			i := 0
+			for left := want.Int64N(Whole); i < len(weights) && left >= weights[i]; i++ {
+				left -= weights[i]
+			}
+			if picked := min(c.pick(got), len(weights)); picked != i {
+				t.Fatalf("picked %d of %v, want %d", picked, weights, i)
+			}
+		}
+	}
+}

@@ -51,7 +51,7 @@ func (r *requests) chooseRequesters(m *model.Requesters, copies [][]int64, trace
 	sampler := requester.NewSampler(weights, requester.NewHistory(int64(r.objects), m.LargeBytes, 1), traceLength, rand.New(rand.NewPCG(seed, 1)))
 	r.who = slices.Grow(r.who[:0], len(r.object))
 	for row, id := range r.object {
-		sampler.LoadAhead(r.object, row)
+		sampler.PrefetchAhead(r.object, row)
 		r.who = append(r.who, sampler.Choose(id, r.audienceOf[id], r.size[row]))
 		sampler.End(r.who[row], 0)
 	}

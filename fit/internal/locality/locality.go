@@ -13,6 +13,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/wlab/wlab/fit/model"
+	"github.com/wlab/wlab/internal/memory"
 	"github.com/wlab/wlab/traces"
 )
 
@@ -26,7 +27,8 @@ const (
 
 // Fit summarises a trace that has at least one request.
 func Fit(ctx context.Context, t *traces.Trace) (*model.Locality, error) {
-	objects, err := describeObjects(ctx, t)
+	histories := memory.Allocate[history](t.Objects())
+	objects, err := describeObjects(ctx, t, histories)
 	if err != nil {
 		return nil, err
 	}
@@ -34,15 +36,16 @@ func Fit(ctx context.Context, t *traces.Trace) (*model.Locality, error) {
 	if err != nil {
 		return nil, err
 	}
+	classOf := classesOf(groups, len(objects))
 	var requesters *requesterFit
 	var l *model.Locality
 	var passes errgroup.Group
 	passes.Go(func() (err error) {
-		requesters, err = fitRequesters(ctx, t, groups)
+		requesters, err = fitRequesters(ctx, t, classOf, len(groups))
 		return err
 	})
 	passes.Go(func() (err error) {
-		l, err = fitClasses(ctx, t, groups)
+		l, err = fitClasses(ctx, t, newClasses(t, groups), classOf, memory.Recycle[tracked](histories))
 		return err
 	})
 	if err := passes.Wait(); err != nil || requesters == nil {
@@ -52,13 +55,19 @@ func Fit(ctx context.Context, t *traces.Trace) (*model.Locality, error) {
 	return l, requesters.calibrate(ctx, t, l)
 }
 
-func fitClasses(ctx context.Context, t *traces.Trace, groups [][]object) (*model.Locality, error) {
-	classes := make([]*class, len(groups))
-	for i, members := range groups {
-		classes[i] = newClass(t, members)
+func classesOf(groups [][]object, objects int) []uint16 {
+	classOf := memory.Allocate[uint16](objects)
+	for class, members := range groups {
+		for i := range members {
+			classOf[members[i].id] = uint16(class)
+		}
 	}
+	return classOf
+}
+
+func fitClasses(ctx context.Context, t *traces.Trace, classes []*class, classOf []uint16, objects []tracked) (*model.Locality, error) {
 	var gaps gapCurve
-	if err := measureReuse(ctx, t, groups, classes, &gaps); err != nil {
+	if err := measureReuse(ctx, t, objects, classOf, classes, &gaps); err != nil {
 		return nil, err
 	}
 	summaries, err := summarise(classes, t.Len())

@@ -45,13 +45,20 @@ func wild(t *testing.T, requests int) *traces.Trace {
 }
 
 func TestStackDistancesEqualThoseOfAStack(t *testing.T) {
-	trace := wild(t, 6000)
-	objects, err := describeObjects(t.Context(), trace)
-	if err != nil {
-		t.Fatal(err)
+	checkStackDistances(t, wild(t, 6000))
+	// So few objects use up their slots many times.
+	random := rand.New(rand.NewPCG(5, 6))
+	var b traces.Batch
+	for i := range int64(40_000) {
+		b.Time, b.Object, b.Size = append(b.Time, i), append(b.Object, random.Int32N(20+int32(i/400))), append(b.Size, 1)
 	}
+	checkStackDistances(t, build(t, &b))
+}
+
+func checkStackDistances(t *testing.T, trace *traces.Trace) {
+	t.Helper()
 	all := &class{stages: make([]stage, 1)}
-	if err := measureReuse(t.Context(), trace, [][]object{objects}, []*class{all}, new(gapCurve)); err != nil {
+	if err := measureReuse(t.Context(), trace, make([]tracked, trace.Objects()), make([]uint16, trace.Objects()), []*class{all}, new(gapCurve)); err != nil {
 		t.Fatal(err)
 	}
 	var stack []int32
@@ -110,7 +117,7 @@ func TestRequestersFitTheirRoom(t *testing.T) {
 		all.Site = append(all.Site, int32(math.Exp(6.9*random.Float64()))-1)
 	}
 	trace := build(t, &all)
-	objects, err := describeObjects(t.Context(), trace)
+	objects, err := describeObjects(t.Context(), trace, make([]history, trace.Objects()))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -118,12 +125,25 @@ func TestRequestersFitTheirRoom(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	fitted, err := fitRequesters(t.Context(), trace, classes)
+	fitted, err := fitRequesters(t.Context(), trace, classesOf(classes, len(objects)), len(classes))
 	if err != nil {
 		t.Fatal(err)
 	}
 	if written, err := json.Marshal(fitted.Requesters); err != nil || len(written) > 30_000 {
 		t.Errorf("%d bytes, %v", len(written), err)
+	}
+}
+
+func TestRadixSortEqualsSort(t *testing.T) {
+	random := rand.New(rand.NewPCG(7, 8))
+	for width := range 63 {
+		values := make([]int64, random.IntN(2000))
+		for i := range values {
+			values[i] = 1<<40 ^ random.Int64N(1<<width)<<random.IntN(2)
+		}
+		if want := slices.Sorted(slices.Values(values)); !slices.Equal(radixSorted(values, make([]int64, 2000)), want) {
+			t.Fatalf("%d values of %d bits are out of order", len(values), width)
+		}
 	}
 }
 

@@ -40,9 +40,10 @@ type object struct {
 	traits [traitCount]float32
 }
 
-func describeObjects(ctx context.Context, t *traces.Trace) ([]object, error) {
-	histories, err := readHistories(ctx, t)
-	if err != nil {
+// describeObjects works in histories, which has a zero element for each object.
+func describeObjects(ctx context.Context, t *traces.Trace, histories []history) ([]object, error) {
+	objects := memory.Allocate[object](t.Objects())
+	if err := readHistories(ctx, t, histories, objects); err != nil {
 		return nil, err
 	}
 	counts, sizes := t.Counts(), t.FirstSizes()
@@ -50,54 +51,65 @@ func describeObjects(ctx context.Context, t *traces.Trace) ([]object, error) {
 	for i := range histories {
 		traffic += float64(histories[i].bytes)
 	}
-	objects := make([]object, len(counts))
-	for id, h := range histories {
-		count, size := float64(counts[id]), float64(sizes[id])
-		o := object{id: int32(id), weight: float32(1/float64(len(counts)) + count/requests + size/footprint + float64(h.bytes)/traffic)}
-		o.traits = [traitCount]float32{
-			logCount:    float32(math.Log2(count)),
-			firstPlace:  float32(float64(h.first) / requests),
-			lastPlace:   float32(float64(h.last) / requests),
-			logSize:     float32(math.Log2(size)),
-			logGrowth:   float32(math.Log2(float64(h.bytes) / count / size)),
-			meanLogGap:  float32(float64(h.logGaps) / max(count-1, 1)),
-			firstLogGap: float32(h.firstLogGap),
+	var logCounts, logSizes, logGrowths logarithms
+	for id := range objects {
+		o, h, count, size := &objects[id], &histories[id], float64(counts[id]), float64(sizes[id])
+		o.id, o.weight = int32(id), float32(1/float64(len(counts))+count/requests+size/footprint+float64(h.bytes)/traffic)
+		o.traits[logCount] = logCounts.of(count)
+		o.traits[lastPlace] = float32(float64(h.last) / requests)
+		o.traits[logSize] = logSizes.of(size)
+		o.traits[logGrowth] = logGrowths.of(float64(h.bytes) / count / size)
+		o.traits[meanLogGap] = float32(float64(h.logGaps) / float64(max(counts[id]-1, 1)))
+		o.traits[firstLogGap] = float32(h.firstLogGap)
+		for trait := range traitUnits {
+			o.traits[trait] /= traitUnits[trait]
 		}
-		for trait, unit := range traitUnits {
-			o.traits[trait] /= unit
-		}
-		objects[id] = o
 	}
 	return objects, nil
 }
 
-// history holds places in the trace, logarithms of the gaps between them, and the bytes requested.
-type history struct{ first, last, logGaps, firstLogGap, bytes int64 }
+// logarithms remembers those of some positive numbers, as most objects share a few counts.
+type logarithms [256]struct {
+	x   float64
+	log float32
+}
 
-func readHistories(ctx context.Context, t *traces.Trace) ([]history, error) {
-	histories := memory.Allocate[history](t.Objects())[:0]
+func (l *logarithms) of(x float64) float32 {
+	known := &l[math.Float64bits(x)*0x9e3779b97f4a7c15>>56]
+	if known.x != x {
+		known.x, known.log = x, float32(math.Log2(x))
+	}
+	return known.log
+}
+
+// history holds the place of the last request, logarithms of the gaps between
+// requests, and the bytes requested.
+type history struct{ last, logGaps, firstLogGap, bytes int64 }
+
+// readHistories also gives the objects their first places.
+func readHistories(ctx context.Context, t *traces.Trace, histories []history, objects []object) error {
 	var place int64
+	var seen int32
 	for _, b := range t.Batches() {
 		if err := ctx.Err(); err != nil {
-			return nil, err
+			return err
 		}
 		for row, id := range b.Object {
-			size := int64(1)
-			if b.Size != nil {
-				size = b.Size[row]
-			}
-			if int(id) == len(histories) {
-				histories = append(histories, history{first: place, last: place, bytes: size})
+			memory.PrefetchAhead(histories, b.Object, row)
+			h := &histories[id]
+			if id == seen {
+				objects[id].traits[firstPlace] = float32(float64(place) / float64(t.Len()))
+				seen++
 			} else {
-				h := &histories[id]
-				logGap := int64(bits.Len64(uint64(place - h.last)))
-				if h.logGaps == 0 {
-					h.firstLogGap = logGap
+				logGap, first := int64(bits.Len64(uint64(place-h.last))), h.firstLogGap
+				if first == 0 {
+					first = logGap
 				}
-				h.last, h.logGaps, h.bytes = place, h.logGaps+logGap, h.bytes+size
+				h.logGaps, h.firstLogGap = h.logGaps+logGap, first
 			}
+			h.last, h.bytes = place, h.bytes+max(valueAt(b.Size, row), 1)
 			place++
 		}
 	}
-	return histories, nil
+	return nil
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/wlab/wlab/fit/model"
+	"github.com/wlab/wlab/internal/memory"
 	"github.com/wlab/wlab/internal/requester"
 	"github.com/wlab/wlab/traces"
 )
@@ -31,7 +32,7 @@ type requesterFit struct {
 
 // fitRequesters describes the trace's sites or, if it has none, its clients. It
 // returns nil unless there are several.
-func fitRequesters(ctx context.Context, t *traces.Trace, classes [][]object) (*requesterFit, error) {
+func fitRequesters(ctx context.Context, t *traces.Trace, classOf []uint16, classes int) (*requesterFit, error) {
 	r, names := &model.Requesters{Sites: hasSites(t)}, t.Names(traces.Client)
 	if r.Sites {
 		names = t.Names(traces.Site)
@@ -47,7 +48,7 @@ func fitRequesters(ctx context.Context, t *traces.Trace, classes [][]object) (*r
 	}
 	var groupOf []uint8
 	groupOf, r.Groups = groupByActivity(activity, rank)
-	audienceOf := findAudiences(t, r, classes, groupOf)
+	audienceOf := findAudiences(t, r, classOf, classes, groupOf)
 	return &requesterFit{r, rank, audienceOf}, estimateWeights(ctx, t, r, groupOf, audienceOf)
 }
 
@@ -71,13 +72,10 @@ func requestersOf(r *model.Requesters) func(*traces.Batch) []int32 {
 }
 
 // findAudiences sets those of the classes, and returns that of each object.
-func findAudiences(t *traces.Trace, r *model.Requesters, classes [][]object, groupOf []uint8) []uint8 {
-	classOf, requests := make([]uint16, t.Objects()), make([][]float64, len(classes))
-	for class, members := range classes {
+func findAudiences(t *traces.Trace, r *model.Requesters, classOf []uint16, classes int, groupOf []uint8) []uint8 {
+	requests := make([][]float64, classes)
+	for class := range requests {
 		requests[class] = make([]float64, len(r.Groups))
-		for i := range members {
-			classOf[members[i].id] = uint16(class)
-		}
 	}
 	stride := int(t.Len()/(10*mostObservations)) + 1
 	for _, b := range t.Batches() {
@@ -87,7 +85,7 @@ func findAudiences(t *traces.Trace, r *model.Requesters, classes [][]object, gro
 		}
 	}
 	r.Audiences = clusterAudiences(requests)
-	audienceOf := make([]uint8, len(classOf))
+	audienceOf := memory.Allocate[uint8](len(classOf))
 	for id, class := range classOf {
 		audienceOf[id] = uint8(r.Audiences[class])
 	}
@@ -97,15 +95,17 @@ func findAudiences(t *traces.Trace, r *model.Requesters, classes [][]object, gro
 func estimateWeights(ctx context.Context, t *traces.Trace, r *model.Requesters, groupOf, audienceOf []uint8) error {
 	m := newMixture(r.Groups, int(min(mostParts, t.Len()/requestsPerPart+1)))
 	history, stride := requester.NewHistory(int64(t.Objects()), r.LargeBytes, 1), t.Len()/mostObservations+1
-	var place, repeats, sameClient int64
+	var place, nextObserved, repeats, sameClient int64
 	for _, b := range t.Batches() {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
 		for row, who := range requestersOf(r)(&b) {
-			history.LoadAhead(b.Object, row)
+			history.PrefetchAhead(b.Object, row)
+			memory.PrefetchAhead(audienceOf, b.Object, row)
 			situation, kind := history.Begin(b.Object[row], audienceOf[b.Object[row]], valueAt(b.Size, row))
-			if place%stride == 0 {
+			if place == nextObserved {
+				nextObserved += stride
 				m.observe(history, who, situation, kind, groupOf[who], float64(place)/float64(t.Len()))
 			}
 			client := valueAt(b.Client, row)

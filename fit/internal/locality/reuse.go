@@ -2,37 +2,43 @@ package locality
 
 import (
 	"context"
-	"math/bits"
+	"math"
 
 	"github.com/wlab/wlab/internal/lifestage"
 	"github.com/wlab/wlab/internal/memory"
 	"github.com/wlab/wlab/traces"
 )
 
-// tracked is an object during the second pass.
+// tracked is an object during the second pass. It takes the room of its history.
 type tracked struct {
-	last, size          int64
+	last                int64
 	reuses, leftInStage int64
-	class, stage        int32
+	slot                uint32 // of its last request
+	class               uint16
+	stage               int16
 }
 
 // measureReuse gives each class its objects' stack distances and changes of size.
-func measureReuse(ctx context.Context, t *traces.Trace, groups [][]object, classes []*class, gaps *gapCurve) error {
-	objects, counts, sizes := memory.Allocate[tracked](t.Objects()), t.Counts(), t.FirstSizes()
-	for index, members := range groups {
-		for _, o := range members {
-			objects[o.id] = tracked{last: -1, stage: -1, size: sizes[o.id], reuses: counts[o.id] - 1, class: int32(index)}
-		}
+func measureReuse(ctx context.Context, t *traces.Trace, objects []tracked, classOf []uint16, classes []*class, gaps *gapCurve) error {
+	for id, count := range t.Counts() {
+		objects[id] = tracked{stage: -1, reuses: count - 1, class: classOf[id]}
 	}
-	m := reuseMeter{objects: objects, classes: classes, gaps: gaps, stale: newPlaceSet(t.Len())}
+	// With this many slots for each object, renumbering them costs little.
+	const slotsPerObject = 16
+	slots := min(min(t.Len(), slotsPerObject*int64(len(objects)))+blockLen, math.MaxUint32)
+	m := reuseMeter{objects: objects, classes: classes, gaps: gaps, stale: newSlotSet(slots), slots: slots}
+	sizes := t.FirstSizes()
 	for _, b := range t.Batches() {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
 		for from := 0; from < b.Len(); from += blockLen {
-			ids := b.Object[from:min(from+blockLen, b.Len())]
-			if m.measure(ids); b.Size != nil {
-				m.noteSizes(ids, b.Size[from:])
+			m.measure(b.Object, from, min(from+blockLen, b.Len()))
+		}
+		for row, size := range b.Size {
+			memory.PrefetchAhead(sizes, b.Object, row)
+			if id := b.Object[row]; size != sizes[id] {
+				classes[classOf[id]].newSizes.add(size)
 			}
 		}
 	}
@@ -43,89 +49,66 @@ func measureReuse(ctx context.Context, t *traces.Trace, groups [][]object, class
 // own over them, in which the cache misses of a large trace overlap.
 const blockLen = 256
 
+// A reuseMeter gives each request the next slot. A slot is stale once its object has been
+// requested again, so the other slots between two requests are the distinct objects between them.
 type reuseMeter struct {
-	objects []tracked
-	classes []*class
-	gaps    *gapCurve
-	stale   *placeSet
-	place   int64
-	loaded  int64 // keeps loads from being compiled away
-	block   [blockLen]reuse
+	objects     []tracked
+	seen        int32
+	classes     []*class
+	gaps        *gapCurve
+	stale       *slotSet
+	used, slots int64
+	place       int64
+
+	block [blockLen]reuse
+	// Of each reuse in the block, the object's previous slot and the stale ones since.
+	previous, staleSince [blockLen]uint32
 }
 
 type reuse struct {
-	stage                   *stage
-	previous, gap, distance int64
+	stage         *stage
+	gap, distance int64
 }
 
-func (m *reuseMeter) measure(ids []int32) {
-	var loaded int64
-	for _, id := range ids {
-		loaded += m.objects[id].last + int64(m.objects[id].class)
+func (m *reuseMeter) measure(ids []int32, from, to int) {
+	if m.used+blockLen > m.slots {
+		m.dropStale()
 	}
-	reuses := m.block[:0]
-	for _, id := range ids {
-		o := &m.objects[id]
-		if o.last >= 0 {
+	n := 0
+	for row := from; row < to; row++ {
+		memory.PrefetchAhead(m.objects, ids, row)
+		o := &m.objects[ids[row]]
+		if ids[row] == m.seen {
+			m.seen++
+		} else {
 			stages := m.classes[o.class].stages
 			for o.leftInStage == 0 {
 				o.stage++
 				o.leftInStage = lifestage.Length(o.reuses, int(o.stage), len(stages))
 			}
-			reuses = append(reuses, reuse{stage: &stages[o.stage], previous: o.last, gap: m.place - o.last})
-			o.leftInStage--
+			m.block[n] = reuse{&stages[o.stage], m.place - o.last, m.used - int64(o.slot) - 1}
+			m.previous[n], o.leftInStage, n = o.slot, o.leftInStage-1, n+1
 		}
-		o.last, m.place = m.place, m.place+1
+		o.last, o.slot, m.place, m.used = m.place, uint32(m.used), m.place+1, m.used+1
 	}
+	reuses := m.block[:n]
+	m.stale.addEach(m.previous[:n], m.staleSince[:n])
 	for i := range reuses {
-		loaded += int64(m.stale.words[reuses[i].previous/64])
-	}
-	for i := range reuses {
-		r := &reuses[i]
-		r.distance = r.gap - 1 - m.stale.addAndCountAfter(r.previous)
-		m.gaps.add(r.distance, r.gap)
+		reuses[i].distance -= int64(m.staleSince[i])
+		m.gaps.add(reuses[i].distance, reuses[i].gap)
 	}
 	for i := range reuses {
 		reuses[i].stage.add(reuses[i].distance, reuses[i].gap)
 	}
-	m.loaded = loaded
 }
 
-func (m *reuseMeter) noteSizes(ids []int32, sizes []int64) {
-	for row, id := range ids {
-		if o := &m.objects[id]; sizes[row] != o.size {
-			m.classes[o.class].newSizes.add(sizes[row])
-		}
+// dropStale renumbers the slots, so that memory follows the objects and not the requests.
+func (m *reuseMeter) dropStale() {
+	stale := m.used - int64(m.seen)
+	for id := range m.seen {
+		o := &m.objects[id]
+		o.slot -= uint32(stale - m.stale.countAfter(o.slot))
 	}
-}
-
-// placeSet holds the places of requests whose object has been requested again.
-// The other places between two requests are the distinct objects between them.
-type placeSet struct {
-	words  []uint64
-	blocks []int64 // a Fenwick tree over blocks of words, from the last block to the first
-}
-
-const wordsPerBlock = 8
-
-func newPlaceSet(places int64) *placeSet {
-	blocks := places/(64*wordsPerBlock) + 1
-	return &placeSet{memory.Allocate[uint64](int(blocks * wordsPerBlock)), make([]int64, blocks+1)}
-}
-
-func (s *placeSet) addAndCountAfter(place int64) int64 {
-	word := int(place / 64)
-	count := int64(bits.OnesCount64(s.words[word] >> (place % 64)))
-	s.words[word] |= 1 << (place % 64)
-	for _, later := range s.words[word+1 : word|(wordsPerBlock-1)+1] {
-		count += int64(bits.OnesCount64(later))
-	}
-	block := len(s.blocks) - 1 - word/wordsPerBlock
-	for i := block - 1; i > 0; i &= i - 1 {
-		count += s.blocks[i]
-	}
-	for i := block; i < len(s.blocks); i += i & -i {
-		s.blocks[i]++
-	}
-	return count
+	m.stale.clear()
+	m.used = int64(m.seen)
 }

@@ -4,16 +4,14 @@ package profile
 
 import (
 	"context"
-	"slices"
+	"sort"
 
+	"github.com/wlab/wlab/fit/internal/histogram"
 	"github.com/wlab/wlab/internal/memory"
 	"github.com/wlab/wlab/traces"
 )
 
-const (
-	microsPerHour = 3600_000_000
-	lookAhead     = 256
-)
+const microsPerHour = 3600_000_000
 
 // Profile describes one trace. Lengths of time are in microseconds, or in
 // requests for an untimed profile.
@@ -28,36 +26,27 @@ type Profile struct {
 	// Births run from the trace's first request to each object's.
 	Births Histogram
 	Hours  [24]int64
-
-	loaded int64 // keeps loads from being compiled away
 }
 
 // Of measures a trace, by its times if timed is set.
 func Of(ctx context.Context, t *traces.Trace, timed bool) (*Profile, error) {
-	p := &Profile{Counts: slices.Clone(t.Counts())}
-	slices.Sort(p.Counts)
-	slices.Reverse(p.Counts)
+	p := &Profile{Counts: descending(t.Counts())}
 	lives := memory.Allocate[struct{ first, last int64 }](t.Objects())
 	var start, place int64
 	if timed {
 		start, _ = t.Span()
 	}
 	var seen int32
-	previous := start
+	var previous []int64
 	for _, b := range t.Batches() {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
 		for row, id := range b.Object {
-			if row%lookAhead == 0 { // Loading a few at once lets their cache misses overlap.
-				for _, id := range b.Object[row:min(row+lookAhead, b.Len())] {
-					p.loaded += lives[id].last
-				}
-			}
+			memory.PrefetchAhead(lives, b.Object, row)
 			now, life := place, &lives[id]
 			if timed {
 				now = b.Time[row]
-				p.addArrival(now, previous, place)
 			}
 			if id == seen {
 				seen, life.first = seen+1, now
@@ -66,7 +55,11 @@ func Of(ctx context.Context, t *traces.Trace, timed bool) (*Profile, error) {
 				p.Reuses.Add(now - life.last)
 				p.Ages.Add(now - life.first)
 			}
-			life.last, previous, place = now, now, place+1
+			life.last, place = now, place+1
+		}
+		if timed && b.Len() > 0 {
+			p.addArrivals(previous, b.Time)
+			previous = b.Time
 		}
 		for _, size := range b.Size {
 			p.RequestSizes.Add(size)
@@ -85,10 +78,30 @@ func Of(ctx context.Context, t *traces.Trace, timed bool) (*Profile, error) {
 	return p, nil
 }
 
-func (p *Profile) addArrival(now, previous, place int64) {
-	if place > 0 {
-		p.Arrivals.Add(now - previous)
+func descending(counts []int64) []int64 {
+	h, sorted := histogram.Of(counts), memory.Allocate[int64](len(counts))
+	for i, count := range h.Counts {
+		for rank := h.AtLeast[i] - h.Objects[i]; rank < h.AtLeast[i]; rank++ {
+			sorted[rank] = count
+		}
 	}
-	const day = 24 * microsPerHour
-	p.Hours[(now%day+day)%day/microsPerHour]++
+	return sorted
+}
+
+// addArrivals takes the times of a batch, and those of the batch before.
+func (p *Profile) addArrivals(previous, times []int64) {
+	if len(previous) > 0 {
+		p.Arrivals.Add(times[0] - previous[len(previous)-1])
+	}
+	for i, now := range times[1:] {
+		p.Arrivals.Add(now - times[i])
+	}
+	for len(times) > 0 {
+		const day = 24 * microsPerHour
+		first := times[0]
+		ofDay := (first%day + day) % day
+		n := sort.Search(len(times), func(i int) bool { return times[i]-first >= microsPerHour-ofDay%microsPerHour })
+		p.Hours[ofDay/microsPerHour] += int64(n)
+		times = times[n:]
+	}
 }
