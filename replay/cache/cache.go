@@ -34,6 +34,9 @@ type Config struct {
 	// Smallest is the size of the smallest object, if it is known. S3-FIFO uses
 	// it to tell that no object at all would fit its small queue.
 	Smallest int64
+	// Scales, if set, holds by object the factor by which a sample has shrunk it.
+	// GDSF divides by it, to rank objects by their real sizes.
+	Scales []float64
 	// Seed fixes a policy's random choices.
 	Seed uint64
 	// OnEvict, if set, is told of each object that is evicted or expires, but

@@ -11,9 +11,8 @@ import "math"
 // most recent. Where the paper counts objects, this sums sizes.
 type cacheus struct {
 	store
-	byFrequency heap
-	frequency   column[uint64] // a ghost keeps its own
-	now         uint64
+	byFrequency ranking
+	frequency   column[float64] // a ghost keeps its own
 	random      randomSource
 
 	targetSR          int64
@@ -39,7 +38,7 @@ const (
 
 func newCacheus(config Config) evicting {
 	c := &cacheus{store: newStore(config), random: newRandomSource(config.Seed, evictionStream), lruWeight: 0.5, filling: true}
-	c.targetSR = max(c.share(0.01), 1)
+	c.targetSR, c.byFrequency.latestFirst = max(c.share(0.01), 1), true
 	return c
 }
 
@@ -50,7 +49,8 @@ func (c *cacheus) Get(r Request) bool {
 		return false
 	}
 	c.rate.record(1, &c.random)
-	c.byFrequency.update(c.count(slot))
+	c.frequency[slot]++
+	c.byFrequency.update(slot, c.frequency[slot])
 	if e.count == markedDemoted { // too early, so R should be larger
 		c.resizeSR(-1, c.newGhost, c.demoted, e.size)
 		c.demoted -= e.size
@@ -59,13 +59,6 @@ func (c *cacheus) Get(r Request) bool {
 	c.move(slot, partitionR)
 	c.demote()
 	return true
-}
-
-// count adds a request, and returns the object's new place in CR-LFU's order.
-func (c *cacheus) count(slot int32) heapNode {
-	c.now++
-	c.frequency[slot]++
-	return heapNode{sortKey{c.frequency[slot], ^c.now}, slot}
 }
 
 // resizeSR steps by an object's size or, as ARC does, by more if the evidence for the
@@ -89,8 +82,7 @@ func (c *cacheus) victim() int32 {
 	if c.empty(partitionSR) {
 		lru = c.oldest(partitionR)
 	}
-	c.byFrequency.closeGap()
-	switch lfu := c.byFrequency.nodes[0].slot; {
+	switch lfu := c.byFrequency.lowest(); {
 	case lru == lfu:
 		c.chosen, c.blamed = lru, bothExperts
 	case c.random.unit() < c.lruWeight:
@@ -108,7 +100,7 @@ func (c *cacheus) Put(r Request) bool {
 		return false
 	}
 	c.rate.record(0, &c.random)
-	var frequency uint64
+	var frequency float64
 	if ghost := c.find(r.Object); ghost != 0 {
 		frequency = c.frequency[ghost]
 		c.regret(ghost)
@@ -118,8 +110,8 @@ func (c *cacheus) Put(r Request) bool {
 		c.evictOne()
 	}
 	slot := c.admit(r)
-	c.frequency.set(slot, frequency)
-	c.byFrequency.push(c.count(slot))
+	c.frequency.set(slot, frequency+1)
+	c.byFrequency.add(slot, frequency+1, false)
 	if frequency > 0 || c.filling && r.Size <= c.capacity-c.targetSR-c.weight(partitionR) {
 		c.enqueue(slot, partitionR)
 	} else {

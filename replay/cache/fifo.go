@@ -1,7 +1,5 @@
 package cache
 
-import "github.com/wlab/wlab/internal/memory"
-
 // fifo evicts the object that was admitted first.
 type fifo struct{ journal }
 
@@ -22,7 +20,7 @@ func (c *fifo) Put(r Request) bool {
 
 // lookAhead leaves out the records, which a hit does not touch.
 func (c *fifo) lookAhead(objects []int32) {
-	memory.Prefetch(c.flat, objects[min(blockLen, len(objects)):])
+	c.prefetchCells(objects)
 }
 
 func (c *fifo) runBlock(objects []int32, sizes []int64, outcomes []Outcome) {

@@ -2,23 +2,8 @@ package cache
 
 import "math/bits"
 
-// heap is a min-heap of slots that knows where each one is. With four children a
-// node it is half as deep as a binary heap.
-type heap struct {
-	nodes    []heapNode
-	position column[int32]
-	hasGap   bool // a removed root is left for the next push to overwrite
-}
-
 // sortKey compares as one 128-bit number.
 type sortKey struct{ rank, tick uint64 }
-
-type heapNode struct {
-	sortKey
-	slot int32
-}
-
-const heapArity = 4
 
 // less returns 1 or 0, so that the least child is found without a branch.
 func (k sortKey) less(other sortKey) int {
@@ -27,90 +12,82 @@ func (k sortKey) less(other sortKey) int {
 	return int(borrow)
 }
 
-func (h *heap) push(node heapNode) {
-	h.position.set(node.slot, 0)
-	if h.hasGap {
-		h.hasGap = false
-		h.siftDown(0, node)
-		return
-	}
-	h.nodes = extended(h.nodes, len(h.nodes)+1)
-	h.siftUp(len(h.nodes)-1, node)
+// keyedSlot is a slot with the key that it had at some time.
+type keyedSlot struct {
+	sortKey
+	slot int32
 }
 
-func (h *heap) update(node heapNode) {
-	h.closeGap()
-	h.replace(int(h.position[node.slot]), node)
-}
+// heap is a min-heap. With four children a node it is half as deep as a binary one.
+type heap []keyedSlot
 
-func (h *heap) remove(slot int32) {
-	h.closeGap()
-	if at := h.position[slot]; at == 0 {
-		h.hasGap = true
-	} else {
-		h.fill(int(at))
-	}
-}
+const heapArity = 4
 
-// closeGap must precede any reading of nodes.
-func (h *heap) closeGap() {
-	if h.hasGap {
-		h.hasGap = false
-		h.fill(0)
-	}
-}
-
-// fill overwrites a node with the last one.
-func (h *heap) fill(at int) {
-	last := h.nodes[len(h.nodes)-1]
-	if h.nodes = h.nodes[:len(h.nodes)-1]; at < len(h.nodes) {
-		h.replace(at, last)
-	}
-}
-
-func (h *heap) replace(at int, node heapNode) {
-	if node.less(h.nodes[at].sortKey) == 1 {
-		h.siftUp(at, node)
-	} else {
-		h.siftDown(at, node)
-	}
-}
-
-func (h *heap) siftUp(at int, node heapNode) {
+func (h *heap) push(node keyedSlot) {
+	*h = append(*h, node)
+	nodes, at := *h, len(*h)-1
 	for at > 0 {
 		parent := (at - 1) / heapArity
-		if node.less(h.nodes[parent].sortKey) == 0 {
+		if node.less(nodes[parent].sortKey) == 0 {
 			break
 		}
-		h.place(at, h.nodes[parent])
-		at = parent
+		nodes[at], at = nodes[parent], parent
 	}
-	h.place(at, node)
+	nodes[at] = node
 }
 
-func (h *heap) siftDown(at int, node heapNode) {
-	nodes := h.nodes
-	for first := heapArity*at + 1; first < len(nodes); first = heapArity*at + 1 {
+func (h *heap) pop() keyedSlot {
+	first, last := (*h)[0], (*h)[len(*h)-1]
+	if *h = (*h)[:len(*h)-1]; len(*h) > 0 {
+		h.siftDown(0, last)
+	}
+	return first
+}
+
+// restore makes a heap of nodes in any order.
+func (h heap) restore() {
+	for at := (len(h)+heapArity-2)/heapArity - 1; at >= 0; at-- {
+		h.siftDown(at, h[at])
+	}
+}
+
+func (h heap) siftDown(at int, node keyedSlot) {
+	for first := heapArity*at + 1; first < len(h); first = heapArity*at + 1 {
 		least := first
-		if children := nodes[first:]; len(children) >= heapArity {
+		if children := h[first:]; len(children) >= heapArity {
 			left := children[1].less(children[0].sortKey)
 			right := 2 + children[3].less(children[2].sortKey)
 			least += left + (right-left)*children[right].less(children[left].sortKey)
 		} else {
-			for child := first + 1; child < len(nodes); child++ {
-				least += (child - least) * nodes[child].less(nodes[least].sortKey)
+			for child := first + 1; child < len(h); child++ {
+				least += (child - least) * h[child].less(h[least].sortKey)
 			}
 		}
-		if nodes[least].less(node.sortKey) == 0 {
+		if h[least].less(node.sortKey) == 0 {
 			break
 		}
-		h.place(at, nodes[least])
-		at = least
+		h[at], at = h[least], least
 	}
-	h.place(at, node)
+	h[at] = node
 }
 
-func (h *heap) place(at int, node heapNode) {
-	h.nodes[at] = node
-	h.position[node.slot] = int32(at)
+// sortedRun is a queue whose keys rise from its front to its back.
+type sortedRun struct {
+	nodes []keyedSlot
+	front int
 }
+
+func (r *sortedRun) rest() []keyedSlot { return r.nodes[r.front:] }
+
+func (r *sortedRun) accepts(key sortKey) bool {
+	return r.front == len(r.nodes) || r.nodes[len(r.nodes)-1].less(key) == 1
+}
+
+func (r *sortedRun) push(node keyedSlot) {
+	if len(r.nodes) == cap(r.nodes) && 2*r.front >= len(r.nodes) {
+		r.replace(r.rest())
+	}
+	r.nodes = append(r.nodes, node)
+}
+
+func (r *sortedRun) replace(nodes []keyedSlot) { r.nodes, r.front = append(r.nodes[:0], nodes...), 0 }

@@ -45,6 +45,14 @@ func (x *index) find(object int32) int32 {
 	return x.cells[x.probe(object)].slot
 }
 
+// fewEntries stay in the processor's cache, so that prefetching them only costs time.
+const fewEntries = 1 << 13
+
+// prefetchCells takes the next two blocks of objects, and prefetches for the second.
+func (x *index) prefetchCells(objects []int32) {
+	memory.Prefetch(x.flat, objects[min(blockLen, len(objects)):])
+}
+
 // findAhead takes the next two blocks of objects. It prefetches the cells of the
 // second and returns the slots of the first, or none if the index is hashed.
 func (x *index) findAhead(objects []int32) []int32 {

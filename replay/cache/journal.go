@@ -179,6 +179,10 @@ func (j *journal) oldestUnused(q queue) record {
 }
 
 func (j *journal) lookAhead(objects []int32) {
+	if len(j.queues[0].records)+len(j.queues[1].records) <= 2*fewEntries {
+		j.prefetchCells(objects)
+		return
+	}
 	var records [blockLen]*record
 	slots := j.findAhead(objects)
 	for i, found := range slots {

@@ -8,8 +8,9 @@ type ranked struct {
 	store
 	ranking   ranking
 	ranker    ranker
-	remembers bool    // an evicted object keeps its slot, and so its ranker's state
-	lastRank  float64 // of the latest victim
+	counts    column[float64] // for the rankers that call count
+	remembers bool            // an evicted object keeps its slot, and so its ranker's state
+	lastRank  float64         // of the latest victim
 }
 
 // A ranker gives a resident its rank when it is stored and at each hit.
@@ -24,6 +25,15 @@ func (c *ranked) Get(r Request) bool {
 	}
 	c.ranking.update(slot, c.ranker.rank(c, slot, r, false))
 	return true
+}
+
+// count adds a request, and returns those since the object took its slot.
+func (c *ranked) count(slot int32, isNew bool) float64 {
+	if isNew {
+		c.counts.set(slot, 0)
+	}
+	c.counts[slot]++
+	return c.counts[slot]
 }
 
 func (c *ranked) victim() int32 { return c.ranking.lowest() }
@@ -69,7 +79,14 @@ func (c *ranked) unrank(slot int32) {
 }
 
 func (c *ranked) lookAhead(objects []int32) {
+	if c.isSmall() {
+		c.prefetchCells(objects)
+		return
+	}
 	slots := c.findAhead(objects)
 	memory.Prefetch(c.entries, slots)
-	memory.Prefetch(c.entries, c.ranking.lookAhead(slots))
+	memory.Prefetch(c.counts, slots)
+	victims := c.ranking.lookAhead(slots)
+	memory.Prefetch(c.entries, victims)
+	memory.Prefetch(c.counts, victims)
 }

@@ -2,37 +2,50 @@ package cache
 
 import (
 	"math"
+	"slices"
 
 	"github.com/wlab/wlab/internal/memory"
 )
 
-// ranking orders slots by rank, and equal ranks by when they were last ranked. It
-// is a heap that puts off two kinds of work. Newcomers that arrive in order, as
-// they do under most policies, wait in a plain queue, and most are evicted from
-// there. And a rank that rises is only noted, until its slot comes to the front.
+// ranking orders slots by rank, and equal ranks by when they were last ranked.
+//
+// A heap of all slots would miss the processor's cache at every level. So only those
+// up to a bound are kept in order, and a hit on any other just changes its key. When
+// they run out, a scan of the keys sorts the lowest sixteenth. A slot that is ranked
+// again leaves its old node behind, to be dropped when that comes to the front.
 type ranking struct {
-	keys  column[sortKey] // heap and waiting may hold lower, older ones
-	ticks uint64
-	heap  heap
-	slots int
+	keys        column[sortKey]
+	ticks       uint64
+	latestFirst bool // among equal ranks
+	slots       int
 
-	waiting      []int32  // from firstWaiting on
-	waitingTicks []uint64 // of their keys on arrival
-	firstWaiting int
-	lastWaiting  sortKey
+	// Each slot whose key is below the bound is in one of the three.
+	bound     sortKey
+	due       sortedRun // from the last scan
+	newcomers sortedRun // those that arrived in order, as they do under most policies
+	others    heap
+
+	ahead []int32 // lookAhead's result
 }
 
-// Values of heap.position for a slot that is not in the heap.
-const (
-	isWaiting = -1
-	isGone    = -2
-)
+// unranked is the key of a slot that is not in the ranking. It is below no bound.
+var unranked = sortKey{math.MaxUint64, math.MaxUint64}
 
-const signBit = 1 << 63
+const (
+	signBit = 1 << 63
+	// sortedOneIn sets the share of the keys that a scan sorts.
+	sortedOneIn = 16
+	// fewKeys are all kept in order.
+	fewKeys = 64
+)
 
 // newKey encodes the rank so that its bits are in the order of the numbers.
 func (r *ranking) newKey(rank float64) sortKey {
-	r.ticks++
+	if r.latestFirst {
+		r.ticks--
+	} else {
+		r.ticks++
+	}
 	raw := math.Float64bits(rank)
 	return sortKey{raw ^ (uint64(int64(raw)>>63) | signBit), r.ticks}
 }
@@ -44,84 +57,117 @@ func (r *ranking) rank(slot int32) float64 {
 
 // add ranks a slot. One with a history is unlikely to be in order with the newcomers.
 func (r *ranking) add(slot int32, rank float64, isNewcomer bool) {
+	for int(slot) >= len(r.keys) {
+		r.keys.set(int32(len(r.keys)), unranked)
+	}
 	key := r.newKey(rank)
-	r.keys.set(slot, key)
-	r.slots++
-	if !isNewcomer || r.firstWaiting < len(r.waiting) && key.rank < r.lastWaiting.rank {
-		r.heap.push(heapNode{key, slot})
-		return
-	}
-	if len(r.waiting) == cap(r.waiting) {
-		r.tidyWaiting()
-	}
-	r.heap.position.set(slot, isWaiting)
-	r.waiting, r.waitingTicks, r.lastWaiting = append(r.waiting, slot), append(r.waitingTicks, key.tick), key
-}
-
-// tidyWaiting reclaims the queue's front once that is half of it.
-func (r *ranking) tidyWaiting() {
-	for len(r.waiting)-r.firstWaiting > 2*r.slots { // mostly slots that were removed
-		r.stopWaiting()
-	}
-	if 2*r.firstWaiting >= len(r.waiting) {
-		r.waiting = append(r.waiting[:0], r.waiting[r.firstWaiting:]...)
-		r.waitingTicks = append(r.waitingTicks[:0], r.waitingTicks[r.firstWaiting:]...)
-		r.firstWaiting = 0
-	}
-}
-
-// stopWaiting moves the queue's first slot to the heap, unless it has left already.
-func (r *ranking) stopWaiting() {
-	slot := r.waiting[r.firstWaiting]
-	r.firstWaiting++
-	if r.heap.position[slot] == isWaiting {
-		r.heap.push(heapNode{r.keys[slot], slot})
+	r.keys[slot] = key
+	if r.slots++; key.less(r.bound) == 1 {
+		r.order(keyedSlot{key, slot}, isNewcomer)
 	}
 }
 
 func (r *ranking) update(slot int32, rank float64) {
-	key, old := r.newKey(rank), r.keys[slot]
-	r.keys[slot] = key
-	switch {
-	case key.rank >= old.rank:
-	case r.heap.position[slot] == isWaiting:
-		r.heap.push(heapNode{key, slot})
-	default:
-		r.heap.update(heapNode{key, slot})
+	key := r.newKey(rank)
+	if r.keys[slot] = key; key.less(r.bound) == 1 {
+		r.order(keyedSlot{key, slot}, false)
 	}
 }
 
 func (r *ranking) remove(slot int32) {
-	if r.heap.position[slot] >= 0 {
-		r.heap.remove(slot)
-	}
-	r.heap.position[slot], r.keys[slot].tick = isGone, 0
+	r.keys[slot] = unranked
 	r.slots--
 }
 
-func (r *ranking) lowest() int32 {
-	for r.firstWaiting < len(r.waiting) && r.keys[r.waiting[r.firstWaiting]].tick != r.waitingTicks[r.firstWaiting] {
-		r.stopWaiting()
-	}
-	for r.heap.closeGap(); len(r.heap.nodes) > 0; {
-		root := r.heap.nodes[0]
-		if r.firstWaiting < len(r.waiting) && r.keys[r.waiting[r.firstWaiting]].less(root.sortKey) == 1 {
-			break
+func (r *ranking) order(node keyedSlot, isNewcomer bool) {
+	if isNewcomer && r.newcomers.accepts(node.sortKey) {
+		if r.newcomers.push(node); len(r.newcomers.rest()) > 2*r.slots+fewKeys {
+			r.newcomers.replace(slices.DeleteFunc(r.newcomers.rest(), r.isOutdated))
 		}
-		if r.keys[root.slot] == root.sortKey {
-			return root.slot
-		}
-		r.heap.siftDown(0, heapNode{r.keys[root.slot], root.slot})
+		return
 	}
-	return r.waiting[r.firstWaiting]
+	// Starting afresh costs a scan, which so many pushes have paid for.
+	if r.others.push(node); len(r.others) > len(r.keys)/4+fewKeys {
+		r.bound, r.others = sortKey{}, r.others[:0]
+		r.due.replace(nil)
+		r.newcomers.replace(nil)
+	}
 }
 
-// lookAhead prefetches the keys of some slots that will be hit, and the state of
-// the likeliest victims, which it returns.
+func (r *ranking) isOutdated(node keyedSlot) bool { return r.keys[node.slot] != node.sortKey }
+
+// lowest needs a ranking that is not empty.
+func (r *ranking) lowest() int32 {
+	for {
+		least, run := keyedSlot{sortKey: unranked}, (*sortedRun)(nil)
+		if len(r.others) > 0 {
+			least = r.others[0]
+		}
+		if rest := r.due.rest(); len(rest) > 0 && rest[0].less(least.sortKey) == 1 {
+			least, run = rest[0], &r.due
+		}
+		if rest := r.newcomers.rest(); len(rest) > 0 && rest[0].less(least.sortKey) == 1 {
+			least, run = rest[0], &r.newcomers
+		}
+		switch {
+		case least.sortKey == unranked:
+			r.scan()
+		case !r.isOutdated(least):
+			return least.slot
+		case run != nil:
+			run.front++
+		default:
+			r.others.pop()
+		}
+	}
+}
+
+// scan raises the bound, and sorts the slots below it.
+func (r *ranking) scan() {
+	if r.slots == 0 {
+		panic("cache: no resident to evict")
+	}
+	r.bound = r.nextBound()
+	for slot, key := range r.keys {
+		if key.less(r.bound) == 1 {
+			r.others = append(r.others, keyedSlot{key, int32(slot)})
+		}
+	}
+	r.others.restore()
+	for len(r.others) > 0 {
+		r.due.push(r.others.pop())
+	}
+}
+
+// nextBound finds it in a sample of the keys. At least one of those is below it.
+func (r *ranking) nextBound() sortKey {
+	const mostSamples = 256
+	if len(r.keys) <= fewKeys {
+		return unranked
+	}
+	samples := min(max(len(r.keys)/64, sortedOneIn), mostSamples)
+	stride := len(r.keys) / samples
+	for i := range samples {
+		r.others.push(keyedSlot{sortKey: r.keys[i*stride+int(mix(r.ticks+uint64(i))%uint64(stride))]})
+	}
+	for range max(samples/sortedOneIn, 2) {
+		r.others.pop()
+	}
+	bound := r.others[0].sortKey
+	r.others = r.others[:0]
+	return bound
+}
+
+// lookAhead prefetches the keys of some slots that will be hit, and of the likeliest
+// victims, which it returns.
 func (r *ranking) lookAhead(slots []int32) []int32 {
-	victims := r.waiting[r.firstWaiting:min(r.firstWaiting+blockLen, len(r.waiting))]
+	r.ahead = r.ahead[:0]
+	for _, rest := range [...][]keyedSlot{r.newcomers.rest(), r.due.rest()} {
+		for _, node := range rest[:min(len(rest), blockLen)] {
+			r.ahead = append(r.ahead, node.slot)
+		}
+	}
 	memory.Prefetch(r.keys, slots)
-	memory.Prefetch(r.keys, victims)
-	memory.Prefetch(r.heap.position, victims)
-	return victims
+	memory.Prefetch(r.keys, r.ahead)
+	return r.ahead
 }

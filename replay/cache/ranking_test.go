@@ -9,15 +9,25 @@ import (
 )
 
 func TestRankingAgainstAScan(t *testing.T) {
+	for _, slots := range []int32{40, 300, 1500} {
+		checkRanking(t, slots, false)
+		checkRanking(t, slots, true)
+	}
+}
+
+func checkRanking(t *testing.T, slots int32, latestFirst bool) {
 	type ranked struct {
 		rank float64
 		step int
 	}
-	var r ranking
+	r, order := ranking{latestFirst: latestFirst}, 1
+	if latestFirst {
+		order = -1
+	}
 	held, random := map[int32]ranked{}, rand.New(rand.NewPCG(1, 1))
 	for step := range 30000 {
 		// Ranks drift upwards through zero, so that many but not all arrive in order.
-		slot, rank := random.Int32N(40), float64(step/50-300+random.IntN(3))/4
+		slot, rank := random.Int32N(slots), float64(step/50-300+random.IntN(3))/4
 		switch _, has := held[slot]; {
 		case !has:
 			r.add(slot, rank, step%7 > 0)
@@ -29,11 +39,11 @@ func TestRankingAgainstAScan(t *testing.T) {
 			r.remove(slot)
 			delete(held, slot)
 		}
-		if step/3000%2 == 1 || step%3 > 0 || len(held) == 0 {
+		if step/3000%2 == 1 || step%int(2+slots/100) > 0 || len(held) == 0 {
 			continue // long stretches without an eviction, as under a time to live
 		}
 		want := slices.MinFunc(slices.Collect(maps.Keys(held)), func(a, b int32) int {
-			return cmp.Or(cmp.Compare(held[a].rank, held[b].rank), cmp.Compare(held[a].step, held[b].step))
+			return cmp.Or(cmp.Compare(held[a].rank, held[b].rank), order*cmp.Compare(held[a].step, held[b].step))
 		})
 		if got := r.lowest(); got != want || r.rank(got) != held[want].rank {
 			t.Fatalf("step %d: lowest is %d at %g, want %d at %g", step, got, r.rank(got), want, held[want].rank)
@@ -46,11 +56,12 @@ func TestRankingAgainstAScan(t *testing.T) {
 func TestRankingWithoutEvictionsStaysSmall(t *testing.T) {
 	var r ranking
 	r.add(0, 1, true)
+	r.lowest()
 	for range 10000 {
 		r.add(1, 1, true)
 		r.remove(1)
 	}
-	if cap(r.waiting) > 100 || r.lowest() != 0 {
-		t.Errorf("the queue has room for %d, and the lowest is %d", cap(r.waiting), r.lowest())
+	if cap(r.newcomers.nodes) > 200 || r.lowest() != 0 {
+		t.Errorf("the queue has room for %d, and the lowest is %d", cap(r.newcomers.nodes), r.lowest())
 	}
 }

@@ -1,5 +1,7 @@
 package cache
 
+import "github.com/wlab/wlab/internal/memory"
+
 // sketch estimates how often objects were lately requested: a count-min sketch of
 // 4-bit counters that are halved now and then (Einziger, Friedman and Manes,
 // "TinyLFU: A Highly Efficient Cache Admission Policy", 2017). An object's
@@ -23,27 +25,43 @@ const (
 
 func newSketch() sketch { return sketch{lines: make([][2 * sketchDepth]uint64, 1)} }
 
-// counters finds an object's line, and five bits for each row that pick a counter.
-func (s *sketch) counters(object int32) (line *[2 * sketchDepth]uint64, picks uint64) {
+// counter is four bits of a word.
+type counter struct {
+	word  *uint64
+	shift uint64
+}
+
+func (c counter) value() uint64 { return *c.word >> (c.shift & 63) & maxFrequency }
+
+func (c counter) raiseIfBelow(limit uint64) { *c.word += (c.value() - limit) >> 63 << (c.shift & 63) }
+
+func (s *sketch) hash(object int32) (line int32, picks uint64) {
 	hash := mix(uint64(object) + goldenRatio)
-	return &s.lines[hash&uint64(len(s.lines)-1)], hash >> 40
+	return int32(hash & uint64(len(s.lines)-1)), hash >> 40
 }
 
-func counterAt(picks uint64, row int) (word int, shift uint64) {
-	pick := picks >> (5 * row)
-	return 2*row + int(pick&1), pick & 0b11110 << 1
+// counters returns one in each row. Five bits of the hash pick it.
+func (s *sketch) counters(object int32) (a, b, c, d counter) {
+	index, picks := s.hash(object)
+	line := &s.lines[index]
+	return counter{&line[picks&1], picks << 1 & 60}, counter{&line[2+picks>>5&1], picks >> 4 & 60},
+		counter{&line[4+picks>>10&1], picks >> 9 & 60}, counter{&line[6+picks>>15&1], picks >> 14 & 60}
 }
 
-func leastCounter(line *[2 * sketchDepth]uint64, picks uint64) uint64 {
-	least := uint64(maxFrequency)
-	for row := range sketchDepth {
-		word, shift := counterAt(picks, row)
-		least = min(least, line[word]>>shift&maxFrequency)
+func (s *sketch) estimate(object int32) uint64 {
+	a, b, c, d := s.counters(object)
+	return min(a.value(), b.value(), c.value(), d.value())
+}
+
+// lookAhead prefetches the counters of up to a block of objects.
+func (s *sketch) lookAhead(objects []int32) {
+	var lines [blockLen]int32
+	objects = objects[:min(len(objects), blockLen)]
+	for i, object := range objects {
+		lines[i], _ = s.hash(object)
 	}
-	return least
+	memory.Prefetch(s.lines, lines[:len(objects)])
 }
-
-func (s *sketch) estimate(object int32) uint64 { return leastCounter(s.counters(object)) }
 
 // record counts a request, raising only the counters that hold the estimate.
 func (s *sketch) record(object, residents int32) {
@@ -54,16 +72,16 @@ func (s *sketch) record(object, residents int32) {
 	if int(residents) > room {
 		s.grow()
 	}
-	line, picks := s.counters(object)
-	if least := leastCounter(line, picks); least < maxFrequency {
-		for row := range sketchDepth {
-			word, shift := counterAt(picks, row)
-			var step uint64
-			if count := line[word] >> shift & maxFrequency; count == least || s.coarse && count < maxFrequency {
-				step = 1
-			}
-			line[word] += step << shift
+	a, b, c, d := s.counters(object)
+	if least := min(a.value(), b.value(), c.value(), d.value()); least < maxFrequency {
+		limit := least + 1
+		if s.coarse {
+			limit = maxFrequency
 		}
+		a.raiseIfBelow(limit)
+		b.raiseIfBelow(limit)
+		c.raiseIfBelow(limit)
+		d.raiseIfBelow(limit)
 	} else if s.coarse {
 		return
 	}

@@ -131,4 +131,20 @@ func (s *store) trimGhosts(ghosts queue, limit int64) {
 	}
 }
 
-func (s *store) lookAhead(objects []int32) { memory.Prefetch(s.entries, s.findAhead(objects)) }
+func (s *store) isSmall() bool { return len(s.entries) <= fewEntries }
+
+// lookAhead also prefetches the neighbours of the entries that it found the last time,
+// which are about to be hit.
+func (s *store) lookAhead(objects []int32) {
+	if s.isSmall() {
+		s.prefetchCells(objects)
+		return
+	}
+	var neighbours [2 * blockLen]int32
+	for i, slot := range s.ahead {
+		e := &s.entries[slot]
+		neighbours[2*i%len(neighbours)], neighbours[(2*i+1)%len(neighbours)] = e.older, e.newer
+	}
+	memory.Prefetch(s.entries, neighbours[:2*len(s.ahead)])
+	memory.Prefetch(s.entries, s.findAhead(objects))
+}

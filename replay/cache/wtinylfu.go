@@ -52,6 +52,24 @@ func (c *wTinyLFU) promote(slot int32) {
 	}
 }
 
+// lookAhead also prefetches the counters of those who will soon be in a contest.
+func (c *wTinyLFU) lookAhead(objects []int32) {
+	if c.store.lookAhead(objects); c.isSmall() {
+		return
+	}
+	c.sketch.lookAhead(objects)
+	var contestants [blockLen]int32
+	candidate, victim := c.oldest(window), c.oldest(probation)
+	for i := range blockLen {
+		slot := &candidate
+		if i%4 == 3 {
+			slot = &victim
+		}
+		contestants[i], *slot = c.entries[*slot].object, c.entries[*slot].newer
+	}
+	c.sketch.lookAhead(contestants[:])
+}
+
 func (c *wTinyLFU) nextVictim() int32 { return c.entries[c.victim()].object }
 
 func (c *wTinyLFU) Put(r Request) bool {
