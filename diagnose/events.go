@@ -91,7 +91,7 @@ func (s *source) history(l layout, share float64) *history {
 	h := &history{source: s, layout: l, share: share}
 	h.start, _ = s.Span()
 	h.addSites()
-	merged, limit := s.keys.merged(l.ignoring), uint64(share*(1<<32))
+	merged, sampled := s.keys.merged(l.ignoring), s.keys.sample(share)
 	now := func() int64 { return 0 }
 	if s.Columns().Has(traces.Time) {
 		var times [][]int64
@@ -110,7 +110,7 @@ func (s *source) history(l layout, share float64) *history {
 			}
 			position++
 			time := now()
-			if share < 1 && uint64(s.keys.objects[object].pathHash) >= limit {
+			if sampled[uint32(object)/64]>>(uint32(object)%64)&1 == 0 {
 				continue
 			}
 			if merged != nil {

@@ -4,6 +4,7 @@ import (
 	"net/http"
 	"strings"
 
+	"github.com/wlab/wlab/internal/memory"
 	"github.com/wlab/wlab/internal/verdict"
 	"github.com/wlab/wlab/traces"
 )
@@ -47,7 +48,7 @@ func (t *totals) add(kind verdict.Kind, sent int64) {
 }
 
 func newSource(t *traces.Trace) *source {
-	s := &source{Trace: t, keys: readKeys(t.Names(traces.Object))}
+	s := &source{Trace: t, keys: readKeys(t)}
 	for id := range int32(t.Names(traces.Cache).Len()) {
 		s.kinds = append(s.kinds, verdict.Classify(t.Names(traces.Cache).At(id)))
 	}
@@ -168,8 +169,9 @@ func byRequest[T any](s *source, f func(*traits) *T) func(b *traces.Batch, row i
 		site   int32
 		status int16
 	}
-	answers := make([]answer, s.Objects())
+	answers := memory.Allocate[answer](s.Objects())
 	return func(b *traces.Batch, row int) *T {
+		memory.PrefetchAhead(answers, b.Object, row)
 		now := answer{status: otherStatus(b, row)}
 		if b.Site != nil {
 			now.site = b.Site[row]
