@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/wlab/wlab/internal/memory"
 	"github.com/wlab/wlab/internal/spill"
 )
 
@@ -18,7 +19,9 @@ func (t *Trace) Counts() []int64 { return t.counts() }
 func (t *Trace) FirstSizes() []int64 { return t.firstSizes() }
 
 // Footprint returns the sum of FirstSizes: the room needed to hold everything.
-func (t *Trace) Footprint() int64 {
+func (t *Trace) Footprint() int64 { return t.footprint() }
+
+func (t *Trace) findFootprint() int64 {
 	var sum int64
 	for _, size := range t.FirstSizes() {
 		sum += size
@@ -31,9 +34,11 @@ func (t *Trace) Footprint() int64 {
 func (t *Trace) NextUses() ([][]int64, error) { return t.nextUses() }
 
 func (t *Trace) findCounts() []int64 {
-	counts := make([]int64, t.Objects())
+	counts := memory.Allocate[int64](t.Objects())
 	for i := range t.batches {
-		for _, id := range t.batches[i].Object {
+		ids := t.batches[i].Object
+		for row, id := range ids {
+			memory.PrefetchAhead(counts, ids, row)
 			counts[id]++
 		}
 	}

@@ -69,8 +69,19 @@ func (t *Trace) IsCacheable() func(b *Batch, row int) bool {
 // Cacheable returns the requests that pass IsCacheable. The result may share
 // memory with t, so close it first and do not use it after t is closed.
 func (t *Trace) Cacheable(ctx context.Context) (*Trace, error) {
-	if t.columns&(Method|Status|Tier) == 0 {
-		return newTrace(t.columns, t.batches, t.names), nil
+	if cacheable := t.IsCacheable(); t.columns&(Method|Status|Tier) != 0 && !t.all(cacheable) {
+		return t.Filter(ctx, cacheable)
 	}
-	return t.Filter(ctx, t.IsCacheable())
+	return newTrace(t.columns, t.batches, t.names), nil
+}
+
+func (t *Trace) all(pass func(b *Batch, row int) bool) bool {
+	for i := range t.batches {
+		for row := range t.batches[i].Object {
+			if !pass(&t.batches[i], row) {
+				return false
+			}
+		}
+	}
+	return true
 }

@@ -75,6 +75,7 @@ type Trace struct {
 
 	counts     func() []int64
 	firstSizes func() []int64
+	footprint  func() int64
 	nextUses   func() ([][]int64, error)
 
 	mu      sync.Mutex
@@ -88,6 +89,7 @@ func newTrace(columns Columns, batches []Batch, names map[Columns]Names, storage
 	}
 	t.counts = sync.OnceValue(t.findCounts)
 	t.firstSizes = sync.OnceValue(t.findFirstSizes)
+	t.footprint = sync.OnceValue(t.findFootprint)
 	t.nextUses = sync.OnceValues(t.findNextUses)
 	return t
 }
