@@ -21,7 +21,7 @@ const (
 	// starts count the entries before each child. Past the last they hold the total.
 	starts = iota
 	// fronts are the places of the children's first entries; that of the first child is
-	// unused. Then comes the place of the entry that follows the branch, and then lastPlace.
+	// unused. Past the last they hold lastPlace.
 	fronts
 )
 
@@ -35,52 +35,38 @@ func (k *keys) search(key int32) int {
 	return i + (below(k[i+1]) + below(k[i+2]) + below(k[i+3]) + below(k[i+4])) + (below(k[i+5]) + below(k[i+6]) + below(k[i+7]))
 }
 
-// keyPairs lets one addition raise two keys.
-type keyPairs [branchLen / 2]uint64
-
-func (k *keys) pairs() *keyPairs { return (*keyPairs)(unsafe.Pointer(k)) }
-
-var onesAfter = func() (table [branchLen]keyPairs) {
-	for i := range table {
-		var ones keys
-		for j := i + 1; j < branchLen; j++ {
-			ones[j] = 1
+// onesAfter holds what a new entry in each child adds to the starts.
+var onesAfter = func() (ones [branchLen]keys) {
+	for child := range ones {
+		for later := child + 1; later < branchLen; later++ {
+			ones[child][later] = 1
 		}
-		table[i] = *ones.pairs()
 	}
-	return table
+	return ones
 }()
 
-// raiseAfter adds one to the keys after the ith.
-func (k *keys) raiseAfter(i int) {
-	p, ones := k.pairs(), &onesAfter[i&(branchLen-1)]
-	p[0] += ones[0]
-	p[1] += ones[1]
-	p[2] += ones[2]
-	p[3] += ones[3]
-	p[4] += ones[4]
-	p[5] += ones[5]
-	p[6] += ones[6]
-	p[7] += ones[7]
-	p[8] += ones[8]
-	p[9] += ones[9]
-	p[10] += ones[10]
-	p[11] += ones[11]
-	p[12] += ones[12]
-	p[13] += ones[13]
-	p[14] += ones[14]
-	p[15] += ones[15]
+// descendPlainly finds the leaf for a new entry, by the starts or by the fronts, and counts
+// the entry on the way. After a search by the starts, depth is that within the leaf.
+func (b *branch) descendPlainly(levels, by int, key int32) (parent *branch, child int, depth int32) {
+	for ; ; b = b.branches[child] {
+		child = b.keys[by].search(key)
+		key -= b.keys[starts][child] & int32(by-1)
+		// One addition raises two starts.
+		pairs, ones := b.keys[starts].pairs(), onesAfter[child].pairs()
+		for i := 0; i < len(pairs); i += 4 {
+			pairs[i], pairs[i+1], pairs[i+2], pairs[i+3] = pairs[i]+ones[i], pairs[i+1]+ones[i+1], pairs[i+2]+ones[i+2], pairs[i+3]+ones[i+3]
+		}
+		if levels--; levels == 0 {
+			return b, child, key
+		}
+	}
 }
 
-func newBranch() *branch {
-	b := new(branch)
-	b.pad()
-	return b
-}
+func (k *keys) pairs() *[branchLen / 2]uint64 { return (*[branchLen / 2]uint64)(unsafe.Pointer(k)) }
 
 // pad fills what lies past the children.
 func (b *branch) pad() {
-	for i := b.children + 1; i < branchLen; i++ {
+	for i := b.children; i < branchLen; i++ {
 		b.keys[starts][i], b.keys[fronts][i] = b.keys[starts][b.children], lastPlace
 	}
 	clear(b.branches[b.children:])
@@ -111,18 +97,18 @@ func (b *branch) dropFirst() {
 	b.children--
 }
 
-// newParent returns a new root.
-func (b *branch) newParent() *branch {
-	b.parent = newBranch()
-	b.parent.children, b.parent.branches[0], b.parent.keys[starts][1] = 1, b, b.keys[starts][b.children]
-	b.parent.pad()
-	return b.parent
+// adopt makes an empty branch the parent of the root.
+func (b *branch) adopt(root *branch) {
+	*b = branch{children: 1}
+	root.parent, b.branches[0], b.keys[starts][1] = b, root, root.keys[starts][root.children]
+	b.pad()
 }
 
-// split gives half of the children to a new sibling, and returns the parent.
-func (b *branch) split() *branch {
+// split gives half of the children to a new sibling.
+func (b *branch) split(back *branch) {
 	const half = branchLen / 2
-	back, kept := &branch{parent: b.parent, children: b.children - half}, b.keys[starts][half]
+	*back = branch{parent: b.parent, children: b.children - half}
+	kept := b.keys[starts][half]
 	for i := range back.children + 1 {
 		back.keys[starts][i], back.keys[fronts][i] = b.keys[starts][half+i]-kept, b.keys[fronts][half+i]
 		back.branches[i], back.leaves[i] = b.branches[half+i], b.leaves[half+i]
@@ -136,5 +122,4 @@ func (b *branch) split() *branch {
 	i := slices.Index(b.parent.branches[:], b)
 	b.parent.divide(i, kept, place(back.keys[fronts][0]))
 	b.parent.branches[i+1] = back
-	return b.parent
 }

@@ -1,5 +1,7 @@
 package generate
 
+import "github.com/wlab/wlab/internal/memory"
+
 // leafLen decides when deep moves are made, so a stored model's trace depends on it.
 const leafLen = 64
 
@@ -15,8 +17,14 @@ type leaf struct {
 	entries [leafLen]entry
 	depths  [leafLen]int8
 	sorted  int
-	_       [7]int64
+	latest  place    // of the entry that follows the leaf
+	_       [6]int64 // fills the last cache line
 }
+
+// leafLines are the entries with which cache lines start, and two more for the rest of a leaf.
+var leafLines = []int32{0, 8, 16, 24, 32, 40, 48, 56, 64, 72}
+
+func (l *leaf) prefetch() { memory.Prefetch(l.entries[:], leafLines) }
 
 // insert adds to the first entries, which are in order.
 func (l *leaf) insert(length, depth int, e entry) {
@@ -27,9 +35,11 @@ func (l *leaf) insert(length, depth int, e entry) {
 			at += oneIf(other.place > e.place)
 		}
 	}
+	latest := l.latest
 	if at > 0 {
-		e.place = min(e.place, l.entries[at-1].place)
+		latest = l.entries[at-1].place
 	}
+	e.place = min(e.place, latest)
 	if at < length {
 		e.place = max(e.place, l.entries[at].place)
 	}
@@ -46,6 +56,7 @@ func (l *leaf) sort(length int) {
 // split moves the back half of a full leaf to another.
 func (l *leaf) split(back *leaf) {
 	l.sort(leafLen)
+	l.latest, back.latest = l.entries[leafLen/2-1].place, l.latest
 	back.sorted = copy(back.entries[:], l.entries[:leafLen/2])
 	l.sorted = copy(l.entries[:], l.entries[leafLen/2:])
 }

@@ -10,6 +10,7 @@ import (
 // never fall from front to back. It is a B-tree that counts its entries.
 type countedTree struct {
 	root   *branch
+	levels int // of branches
 	length int
 
 	// The front leaf is always in order. It changes with every request, so its
@@ -22,7 +23,8 @@ type countedTree struct {
 	arrivals [32]arrival
 	arrived  int
 
-	spare []*leaf
+	leaves   pool[leaf]
+	branches pool[branch]
 }
 
 type arrival struct {
@@ -35,8 +37,9 @@ type arrival struct {
 const byPlace = -1
 
 func newCountedTree() *countedTree {
-	t := &countedTree{root: newBranch(), front: new(leaf)}
-	t.first, t.root.leaves[0], t.root.children = t.root, t.front, 1
+	t := &countedTree{root: &branch{children: 1}, levels: 1, front: &leaf{latest: lastPlace}}
+	t.first, t.root.leaves[0] = t.root, t.front
+	t.root.pad()
 	return t
 }
 
@@ -44,12 +47,9 @@ func newCountedTree() *countedTree {
 // Its place is moved to between those of its neighbours.
 func (t *countedTree) insert(depth int, e entry) {
 	t.length++
-	// A search by depth looks at the branches' starts, and one by place at their fronts.
-	by := oneIf(depth == byPlace)
-	byDepth := int32(by - 1)
-	key := int32(depth)&byDepth | (int32(e.place)+1)&^byDepth
-	if key <= t.frontLen&byDepth|t.first.keys[fronts][1]&^byDepth {
-		e.place = min(e.place, place(t.first.keys[fronts][1]))
+	by, key := searchFor(depth, e.place)
+	byDepth := int32(by - 1) // a mask, as a branch would be mispredicted
+	if key <= t.frontLen&byDepth|int32(t.front.latest)&^byDepth {
 		t.front.insert(int(t.frontLen), depth, e)
 		if t.frontLen++; t.frontLen == leafLen {
 			t.countFront()
@@ -59,18 +59,10 @@ func (t *countedTree) insert(depth int, e entry) {
 		return
 	}
 	key += (t.first.keys[starts][1] - t.frontLen) & byDepth
-	b, i := t.root, 0
-	for {
-		i = b.keys[by&1].search(key)
-		key -= b.keys[starts][i%branchLen] & byDepth
-		b.keys[starts].raiseAfter(i)
-		if b.branches[0] == nil {
-			break
-		}
-		b = b.branches[i%branchLen]
-	}
+	b, i, key := t.root.descend(t.levels, by, key)
 	length := b.childLength(i)
-	t.arrivals[t.arrived] = arrival{b, e, int8(i), int8(length - 1), int8(key | ^byDepth)}
+	a := &t.arrivals[t.arrived]
+	a.parent, a.entry, a.child, a.slot, a.depth = b, e, int8(i), int8(length-1), int8(key|^byDepth)
 	if t.arrived++; t.arrived == len(t.arrivals) {
 		t.writeArrivals()
 	}
@@ -79,10 +71,27 @@ func (t *countedTree) insert(depth int, e entry) {
 	}
 }
 
+// searchFor returns the keys to search, the starts or the fronts, and what for.
+func searchFor(depth int, p place) (by int, key int32) {
+	if key = int32(depth); depth == byPlace {
+		key = int32(p) + 1
+	}
+	return oneIf(depth == byPlace), key
+}
+
+// expect starts to load what an insert will soon need, in a tree too large for the cache.
+func (t *countedTree) expect(depth int, p place) {
+	if t.levels > 3 {
+		by, key := searchFor(min(depth, t.length-leafLen), p)
+		t.root.prefetch(t.levels, by, key)
+	}
+}
+
 func (t *countedTree) writeArrivals() {
-	for _, a := range t.arrivals[:t.arrived] {
-		l, latest := a.parent.leaves[a.child], place(a.parent.keys[fronts][a.child+1])
-		l.entries[a.slot], l.depths[a.slot] = entry{min(a.entry.place, latest), a.entry.index}, a.depth
+	for i := range t.arrived {
+		a := &t.arrivals[i]
+		l := a.parent.leaves[a.child]
+		l.entries[a.slot], l.depths[a.slot] = a.entry, a.depth
 	}
 	t.arrived = 0
 }
@@ -98,16 +107,18 @@ func (t *countedTree) countFront() {
 }
 
 func (t *countedTree) splitLeaf(b *branch, i int) {
+	b.leaves[i].prefetch()
 	t.writeArrivals()
-	back := t.newLeaf()
+	back := t.leaves.get()
 	b.leaves[i].split(back)
-	b.divide(i, leafLen/2, back.entries[leafLen/2-1].place)
+	b.divide(i, leafLen/2, b.leaves[i].latest)
 	b.leaves[i+1] = back
-	for b.children == branchLen-1 {
+	for ; b.children == branchLen-1; b = b.parent {
 		if b == t.root {
-			t.root = b.newParent()
+			t.root, t.levels = t.branches.get(), t.levels+1
+			t.root.adopt(b)
 		}
-		b = b.split()
+		b.split(t.branches.get())
 	}
 }
 
@@ -125,20 +136,24 @@ func (t *countedTree) pop() (e entry, advanced bool) {
 func (t *countedTree) dropFront() {
 	t.writeArrivals()
 	t.countFront()
-	t.spare = append(t.spare, t.front)
+	t.leaves.put(t.front)
 	b := t.first
-	for b.children == 1 {
-		b = b.parent
+	for ; b.children == 1; b = b.parent {
+		t.branches.put(b)
 	}
 	b.dropFirst()
-	for t.root.children == 1 && t.root.branches[0] != nil {
+	for t.root.children == 1 && t.levels > 1 {
+		t.branches.put(t.root)
 		t.root = t.root.branches[0]
-		t.root.parent = nil
+		t.root.parent, t.levels = nil, t.levels-1
 	}
 	for t.first = t.root; t.first.branches[0] != nil; {
 		t.first = t.first.branches[0]
 	}
 	t.front, t.frontLen = t.first.leaves[0], t.first.childLength(0)
+	if t.first.children > 2 {
+		t.first.leaves[2].prefetch()
+	}
 	t.front.sort(int(t.frontLen))
 }
 
@@ -151,17 +166,28 @@ func (t *countedTree) upcoming() (front, next []entry) {
 	return t.front.entries[:t.frontLen], next
 }
 
-func (t *countedTree) newLeaf() *leaf {
-	if len(t.spare) == 0 {
-		fresh := memory.Allocate[leaf](min(t.length/leafLen+1, 16384))
-		for i := range fresh {
-			t.spare = append(t.spare, &fresh[i])
-		}
-	}
-	reused := t.spare[len(t.spare)-1]
-	t.spare = t.spare[:len(t.spare)-1]
-	return reused
+// A pool allocates nodes many at a time, which aligns them to cache lines and puts
+// those of a large tree on huge pages.
+type pool[T any] struct {
+	spare []*T
+	made  int
 }
+
+// get returns a node that may have been used before.
+func (p *pool[T]) get() *T {
+	if len(p.spare) == 0 {
+		fresh := memory.Allocate[T](min(p.made+64, 16384))
+		for i := range fresh {
+			p.put(&fresh[i])
+		}
+		p.made += len(fresh)
+	}
+	node := p.spare[len(p.spare)-1]
+	p.spare = p.spare[:len(p.spare)-1]
+	return node
+}
+
+func (p *pool[T]) put(node *T) { p.spare = append(p.spare, node) }
 
 // A place is a share of a round. It is held as the bits of a float32 that is not
 // negative, which are in the same order and can be compared without a branch.

@@ -41,6 +41,29 @@ func TestCountedTreeEqualsASlice(t *testing.T) {
 	}
 }
 
+// On most processors descend is assembly.
+func TestDescentsAgree(t *testing.T) {
+	random := newRandom(2, forObjects)
+	fast, plain := newCountedTree(), newCountedTree()
+	for index := range int32(800_000) {
+		e := entry{placeAt(random.Float32()), index}
+		fast.expect(byPlace, e.place)
+		fast.insert(byPlace, e)
+		plain.insert(byPlace, e)
+	}
+	for range 20_000 {
+		by, key := searchFor(max(random.IntN(2*fast.length)-fast.length, byPlace), placeAt(random.Float32()))
+		a, child, depth := fast.root.descend(fast.levels, by, key)
+		b, wantChild, wantDepth := plain.root.descendPlainly(plain.levels, by, key)
+		if a.keys != b.keys || child != wantChild || depth != wantDepth || fast.root.keys != plain.root.keys {
+			t.Fatalf("key %d of %d: child %d at depth %d, want %d at %d", key, by, child, depth, wantChild, wantDepth)
+		}
+	}
+	if fast.levels < 4 {
+		t.Errorf("only %d levels", fast.levels)
+	}
+}
+
 func TestScaledGroupsKeepTheTotal(t *testing.T) {
 	random := newRandom(1, forObjects)
 	for range 2000 {

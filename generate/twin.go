@@ -96,21 +96,27 @@ func fromLocality(_ context.Context, p plan) (*generator, error) {
 
 func (s *twinSource) checkObjects(requests int64) error {
 	rounds := math.Ceil(float64(requests) / float64(s.roundLength))
-	var objects, live float64
+	var objects, inRound, live, deepest float64
 	for i := range s.classes {
 		class := &s.classes[i]
-		if live += float64(class.objects) * sum(class.Spans); class.lasting {
+		if live, inRound = live+float64(class.objects)*sum(class.Spans), inRound+float64(class.objects); class.lasting {
 			objects += float64(class.objects)
 		} else {
 			objects += float64(class.objects) * rounds
+		}
+		for _, stage := range class.stages {
+			for _, r := range stage.reuses {
+				deepest = max(deepest, float64(r.distance))
+			}
 		}
 	}
 	if objects > 2e9 {
 		return errors.New("the twin would have more than the 2 billion objects that a trace can number; ask for fewer requests or a smaller scale")
 	}
-	// A live object has a liveObject, and room in a leaf that is at least half full.
-	const bytesPerLive = 100
-	return checkMemory(live, bytesPerLive)
+	// Each has a liveObject, and room in a leaf that is at least half full.
+	const bytesPerLive = 90
+	// One deep move brings to life all the objects that it must pass.
+	return checkMemory(max(live, min(deepest, inRound)), bytesPerLive)
 }
 
 func (s *twinSource) fill(b *traces.Batch) error {
@@ -204,7 +210,7 @@ func (s *twinSource) admit() {
 	o := s.live.at(index)
 	class.nextMember(o, birth.when, &s.nextID, s.random)
 	if s.audiences != nil && o.id == known {
-		s.audiences.add(o.id, s.classAudiences[o.class])
+		s.audiences.add(o.id, s.classAudiences[birth.who])
 	}
 	if class.born < class.objects {
 		s.births.replaceFirst(event{class.nextBirth(s.random), birth.who})

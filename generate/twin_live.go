@@ -22,7 +22,8 @@ type liveObject struct {
 type liveObjects struct {
 	pages  []*[livePageLen]liveObject
 	places int32 // that have been used
-	unused []int32
+	// The unused places form a list, through their ids.
+	unused, firstUnused int32
 }
 
 const livePageLen = 1 << 16
@@ -33,8 +34,9 @@ func (l *liveObjects) at(index int32) *liveObject {
 
 // add returns the index of a place for an object.
 func (l *liveObjects) add() (index int32) {
-	if last := len(l.unused) - 1; last >= 0 {
-		index, l.unused = l.unused[last], l.unused[:last]
+	if l.unused > 0 {
+		index = l.firstUnused
+		l.unused, l.firstUnused = l.unused-1, l.at(index).id
 		return index
 	}
 	if l.places%livePageLen == 0 {
@@ -44,4 +46,7 @@ func (l *liveObjects) add() (index int32) {
 	return l.places - 1
 }
 
-func (l *liveObjects) remove(index int32) { l.unused = append(l.unused, index) }
+func (l *liveObjects) remove(index int32) {
+	l.at(index).id = l.firstUnused
+	l.unused, l.firstUnused = l.unused+1, index
+}

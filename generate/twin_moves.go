@@ -29,6 +29,7 @@ func (s *twinSource) schedule(e entry, o *liveObject, next reuse) {
 		s.finish(m)
 	} else {
 		s.deepMoves = append(s.deepMoves, m)
+		s.queue.expect(m.depth, m.place)
 	}
 }
 
