@@ -5,6 +5,7 @@ import (
 
 	"github.com/apache/arrow/go/v15/arrow"
 
+	"github.com/wlab/wlab/internal/memory"
 	"github.com/wlab/wlab/internal/spill"
 )
 
@@ -139,18 +140,28 @@ func (s slot[T]) setBytes(b *Batch, data []byte) { *s(b) = spill.Cast[T](data) }
 func (s slot[T]) setZeros(b *Batch, rows int)    { *s(b) = make([]T, rows) }
 func (s slot[T]) truncate(b *Batch)              { *s(b) = (*s(b))[:0] }
 
+const shortRun = 4
+
 func (s slot[T]) appendRuns(dst *Batch, sources []Batch, runs []run) {
 	from := make([][]T, len(sources))
 	for i := range sources {
 		from[i] = *s(&sources[i])
 	}
-	out := *s(dst)
+	rows := 0
 	for _, r := range runs {
-		if r.end-r.start == 1 {
-			out = append(out, from[r.batch][r.start])
-		} else {
-			out = append(out, from[r.batch][r.start:r.end]...)
-		}
+		rows += int(r.end - r.start)
 	}
-	*s(dst) = out
+	at := len(*s(dst))
+	out := memory.Grow(*s(dst), rows+shortRun)[:at+rows+shortRun]
+	for _, r := range runs {
+		// Copying more than a short run has spares a call, and a branch on its length.
+		if values := from[r.batch][r.start:]; r.end-r.start <= shortRun && len(values) >= shortRun {
+			to := out[at:][:shortRun]
+			to[0], to[1], to[2], to[3] = values[0], values[1], values[2], values[3]
+		} else {
+			copy(out[at:], values[:r.end-r.start])
+		}
+		at += int(r.end - r.start)
+	}
+	*s(dst) = out[:at]
 }

@@ -25,14 +25,15 @@ func (s *sorter) sort(b *Batch, fields []field) bool {
 	if slices.IsSorted(b.Time) {
 		return false
 	}
-	s.stamps, s.runs = s.stamps[:0], s.runs[:0]
+	stamps, runs := slices.Grow(s.stamps[:0], b.Len())[:b.Len()], s.runs[:0]
 	for row, time := range b.Time {
-		s.stamps = append(s.stamps, stamp{time, int32(row)})
+		stamps[row] = stamp{time, int32(row)}
 	}
-	s.mergeSort(s.stamps)
-	for _, st := range s.stamps {
-		s.runs = extend(s.runs, run{0, st.index, st.index + 1})
+	s.mergeSort(stamps)
+	for _, st := range stamps {
+		runs = extend(runs, run{0, st.index, st.index + 1})
 	}
+	s.stamps, s.runs = stamps, runs
 	for _, f := range fields {
 		f.values.truncate(&s.sorted)
 		f.values.appendRuns(&s.sorted, []Batch{*b}, s.runs)
@@ -45,7 +46,12 @@ func (s *sorter) sort(b *Batch, fields []field) bool {
 // time on a log, whose lines are seldom far from their place. The standard
 // library's sorts do not.
 func (s *sorter) mergeSort(stamps []stamp) {
-	if len(stamps) < 2 {
+	if len(stamps) <= 16 {
+		for i := 1; i < len(stamps); i++ {
+			for j := i; j > 0 && stamps[j].time < stamps[j-1].time; j-- {
+				stamps[j], stamps[j-1] = stamps[j-1], stamps[j]
+			}
+		}
 		return
 	}
 	middle := len(stamps) / 2

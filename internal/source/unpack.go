@@ -2,7 +2,6 @@ package source
 
 import (
 	"archive/tar"
-	"bufio"
 	"bytes"
 	"compress/bzip2"
 	"context"
@@ -12,9 +11,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zip"
 	"github.com/klauspost/compress/zstd"
+
+	"github.com/wlab/wlab/internal/source/gunzip"
 )
 
 const (
@@ -54,7 +54,8 @@ func isBzip2(head []byte) bool {
 }
 
 func openGzip(r io.Reader) (io.ReadCloser, error) {
-	return gzip.NewReader(bufio.NewReaderSize(r, 64<<10))
+	unpacked, err := gunzip.NewReader(r)
+	return io.NopCloser(unpacked), err
 }
 
 func openZstd(r io.Reader) (io.ReadCloser, error) {

@@ -30,17 +30,25 @@ func Word(b []byte) (word uint64) {
 // there are more than Most.
 func Leading(b []byte) (value uint64, count int) {
 	for {
-		word := Word(b[count:]) ^ '0'*ones
-		// Adding 0x76 sets the top bit of a byte above 9.
-		n := bits.TrailingZeros64((word+0x76*ones|word)&(0x80*ones)) / 8
-		if value, count = value*powers[n&15]+join(word<<uint(64-8*n)), count+n; n < 8 {
+		word := Word(b[count:])
+		n := Count(word)
+		if value, count = value*powers[n&15]+Value(word, n), count+n; n < 8 {
 			return value, count
 		}
 	}
 }
 
-// join makes a number of eight digits, by pairs, fours and the whole.
-func join(word uint64) uint64 {
+// Count returns how many digits a Word starts with.
+func Count(word uint64) int {
+	word ^= '0' * ones
+	// Adding 0x76 sets the top bit of a byte above 9.
+	return bits.TrailingZeros64((word+0x76*ones|word)&(0x80*ones)) >> 3
+}
+
+// Value returns the number in the first n bytes of a Word, which must be digits. It
+// joins them in pairs, then in fours, then all.
+func Value(word uint64, n int) uint64 {
+	word = word & (0x0f * ones) << uint(64-8*n)
 	word = (word*10 + word>>8) & 0x00ff00ff00ff00ff
 	word = (word*100 + word>>16) & 0x0000ffff0000ffff
 	return (word*10000 + word>>32) & 0xffffffff

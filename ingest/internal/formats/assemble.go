@@ -2,6 +2,7 @@ package formats
 
 import (
 	"bytes"
+	"math/bits"
 	"slices"
 
 	"github.com/wlab/wlab/ingest/internal/timestamp"
@@ -63,15 +64,17 @@ func (a *assembler) blame(r *Record, verdict Verdict, suspects ...role) Verdict 
 func (a *assembler) take(cells [][]byte) {
 	var filled uint64 // a bit for each role
 	for _, b := range a.mapping {
-		switch cell := cells[b.column]; {
-		case filled&(1<<b.role) != 0:
+		switch cell, bit := cells[b.column], uint64(1)<<(b.role&63); {
+		case filled&bit != 0:
 		case !missing(cell):
-			if a.guarded && cell[0] == '\'' {
-				cell = cell[len(cell)-len(text.UnguardCell(string(cell))):]
-			}
-			a.values[b.role], filled = cell, filled|1<<b.role
+			a.values[b.role], filled = cell, filled|bit
 		case a.values[b.role] != nil:
 			a.values[b.role] = nil
+		}
+	}
+	for ; a.guarded && filled != 0; filled &= filled - 1 {
+		if cell := &a.values[bits.TrailingZeros64(filled)]; (*cell)[0] == '\'' {
+			*cell = (*cell)[len(*cell)-len(text.UnguardCell(string(*cell))):]
 		}
 	}
 }
@@ -124,7 +127,10 @@ func (a *assembler) readRest(r *Record) Verdict {
 	if size := v[roleSize]; r.Size == 0 && !a.sizeMayLack && size != nil && isDigit(size[0]) {
 		return a.blame(r, ZeroSize, roleSize)
 	}
-	if r.Client = forwardedClient(v[roleForwarded]); r.Client == nil {
+	if v[roleForwarded] != nil {
+		r.Client = forwardedClient(v[roleForwarded])
+	}
+	if r.Client == nil {
 		r.Client = clientOf(v[roleClient])
 	}
 	r.Site, r.Cache = v[roleSite], a.cacheVerdict()
@@ -172,12 +178,9 @@ func isTimeOfDay(b []byte) bool {
 
 // clientOf drops a port and further proxies, but only from an IP address.
 func clientOf(field []byte) []byte {
-	for _, c := range field {
-		if c == ':' || c == ',' {
-			if address := forwardedClient(field); address != nil {
-				return address
-			}
-			break
+	if endOfAddress(field) < len(field) && bytes.ContainsAny(field, ":,") {
+		if address := forwardedClient(field); address != nil {
+			return address
 		}
 	}
 	return field

@@ -2,7 +2,10 @@ package formats
 
 import (
 	"bytes"
+	"math/bits"
 	"net/netip"
+
+	"github.com/wlab/wlab/ingest/internal/digits"
 )
 
 // splitRequest reads "GET /a b HTTP/1.1". The protocol may be missing, as in
@@ -78,6 +81,20 @@ func (k *keyMaker) key(host, target, query []byte) []byte {
 	}
 	k.buffer = append(key, query...)
 	return k.buffer
+}
+
+// endOfAddress returns the place of the first colon, comma, blank or other byte below
+// a dash, or len(b). It looks at eight bytes at a time.
+func endOfAddress(b []byte) int {
+	const ones = 0x0101010101010101
+	for end := 0; ; end += 8 {
+		word := digits.Word(b[end:])
+		colons := word ^ ':'*ones
+		// Subtracting from a smaller byte sets its top bit.
+		if found := ((word-'-'*ones)&^word | (colons-ones)&^colons) & (0x80 * ones); found != 0 {
+			return end + bits.TrailingZeros64(found)>>3
+		}
+	}
 }
 
 // firstOfList returns the first entry of a forwarded-for list.

@@ -59,8 +59,6 @@ type jsonScanner struct {
 	at        int
 	cells     [][]byte
 	unescaped []byte
-	// plain is set if the line has no backslash.
-	plain bool
 	// expected holds the outermost keys of the line before, which are seldom other
 	// than this line's.
 	expected []expectedKey
@@ -69,16 +67,11 @@ type jsonScanner struct {
 	path  []byte
 }
 
-// expectedKey is a key with all that parts its value from the one before: ,"key":
-type expectedKey struct {
-	text []byte
-	node *jsonNode
-}
-
 // scan reads the object that starts at the line's first brace.
 func (s *jsonScanner) scan(line []byte, root *jsonNode) bool {
-	s.text, s.at, s.unescaped = line, bytes.IndexByte(line, '{'), s.unescaped[:0]
-	s.plain = bytes.IndexByte(line, '\\') < 0
+	if s.text, s.at, s.unescaped = line, 0, s.unescaped[:0]; !hasPrefix(line, "{") {
+		s.at = bytes.IndexByte(line, '{')
+	}
 	clear(s.cells)
 	if s.at < 0 || (s.visit != nil || !s.expectedMembers(root)) && !s.rescan(root) {
 		return false
@@ -89,57 +82,6 @@ func (s *jsonScanner) scan(line []byte, root *jsonNode) bool {
 func (s *jsonScanner) rescan(root *jsonNode) bool {
 	s.at = bytes.IndexByte(s.text, '{')
 	return s.members(root, '}', 0)
-}
-
-// expectedMembers is members for the outermost object, and quicker where the keys
-// are as expected. It gives up on anything unusual.
-func (s *jsonScanner) expectedMembers(root *jsonNode) bool {
-	text, at := s.text, s.at
-	for i := 0; at < len(text); i++ {
-		if text[at] == '}' && i > 0 {
-			s.at = at + 1
-			return true
-		}
-		if (i == len(s.expected) || !bytes.HasPrefix(text[at:], s.expected[i].text)) && !s.expect(root, i, at) {
-			return false
-		}
-		key := &s.expected[i]
-		if at += len(key.text); s.plain && at < len(text) && text[at] == '"' {
-			length := bytes.IndexByte(text[at+1:], '"')
-			if length < 0 {
-				return false
-			}
-			if key.node != nil && key.node.column >= 0 {
-				s.cells[key.node.column] = text[at+1 : at+1+length]
-			}
-			at += length + 2
-			continue
-		}
-		if s.at = at; !s.value(key.node, 0) {
-			return false
-		}
-		at = s.at
-	}
-	return false
-}
-
-// expect learns the key that stands at a place, as the i-th.
-func (s *jsonScanner) expect(root *jsonNode, i, at int) bool {
-	if s.at = at; s.peek() != "{,"[min(i, 1)] {
-		return false
-	}
-	s.at++
-	key, ok := s.quoted()
-	if !ok || s.peek() != ':' {
-		return false
-	}
-	s.at++
-	s.peek()
-	if i == len(s.expected) {
-		s.expected = append(s.expected, expectedKey{})
-	}
-	s.expected[i].text, s.expected[i].node = append(s.expected[i].text[:0], s.text[at:s.at]...), root.child(key)
-	return true
 }
 
 // peek returns the next byte that is no blank, or 0 at the end.
@@ -209,7 +151,7 @@ func (s *jsonScanner) value(node *jsonNode, depth int) bool {
 		if value, ok = s.quoted(); !ok {
 			return false
 		}
-		if node != nil && !s.plain && bytes.IndexByte(value, '\\') >= 0 {
+		if node != nil && bytes.IndexByte(value, '\\') >= 0 {
 			start := len(s.unescaped)
 			s.unescaped = appendUnescaped(s.unescaped, value)
 			value = s.unescaped[start:]

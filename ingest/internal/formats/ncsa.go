@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 
+	"github.com/wlab/wlab/ingest/internal/digits"
 	"github.com/wlab/wlab/ingest/internal/timestamp"
 )
 
@@ -89,10 +90,7 @@ func (p *ncsaParser) Parse(line []byte, r *Record) Verdict {
 func (p *ncsaParser) parseHead(line []byte, r *Record) ([]byte, Verdict) {
 	const stamp = len(" - - [")
 	const request = stamp + timestamp.CommonLength + len(`] "`)
-	end := 0
-	for end < len(line) && line[end] > ',' && line[end] != ':' {
-		end++
-	}
+	end := endOfAddress(line)
 	if rest := line[end:]; len(rest) > request && string(rest[:stamp]) == " - - [" && string(rest[request-3:request]) == `] "` {
 		if t, ok := p.times.Common(rest[stamp : request-3]); ok {
 			r.Time, r.Client = t, present(line[:end])
@@ -210,15 +208,13 @@ func (p *ncsaParser) setRequest(host, request []byte, r *Record) Verdict {
 func readStatusAndBytes(s []byte, r *Record) (tail []byte, ok bool) {
 	if len(s) > 5 && s[0] == ' ' && s[4] == ' ' && isDigit(s[1]) && isDigit(s[2]) && isDigit(s[3]) && s[1] != '0' {
 		r.Status = int16(s[1]-'0')*100 + int16(s[2]-'0')*10 + int16(s[3]-'0')
-		end, sent := 5, int64(0)
-		for ; end < min(len(s), 20) && isDigit(s[end]); end++ {
-			sent = sent*10 + int64(s[end]-'0')
-		}
+		sent, length := digits.Leading(s[5:min(len(s), 20)])
+		end := 5 + length
 		if end == 5 && s[5] == '-' {
 			end++
 		}
 		if end > 5 && (end == len(s) || s[end] == ' ') {
-			r.Bytes = sent
+			r.Bytes = int64(sent)
 			return s[end:], true
 		}
 	}

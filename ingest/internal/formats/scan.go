@@ -5,6 +5,7 @@ import (
 	"math"
 	"strconv"
 
+	"github.com/wlab/wlab/ingest/internal/digits"
 	"github.com/wlab/wlab/traces"
 )
 
@@ -36,13 +37,14 @@ func present(b []byte) []byte {
 
 // parseDigits reads a whole number up to largestSize.
 func parseDigits(b []byte) (int64, bool) {
-	var n int64
-	for _, c := range b {
-		if n = n*10 + int64(c-'0'); !isDigit(c) || n > largestSize {
-			return 0, false
-		}
+	for len(b) > digits.Most && b[0] == '0' {
+		b = b[1:]
 	}
-	return n, len(b) > 0
+	n, count := digits.Leading(b)
+	if count != len(b) || count > digits.Most || n > largestSize {
+		return 0, false
+	}
+	return int64(n), count > 0
 }
 
 // parseSize reads a number of bytes, which is 0 if missing or -1. It also takes the

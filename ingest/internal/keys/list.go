@@ -39,16 +39,21 @@ type entry struct {
 }
 
 func entryOf(name []byte) entry {
-	if len(name) > 0 && name[0]-'0' <= 9 {
+	word := digits.Word(name)
+	leading := digits.Count(word)
+	if len(name) <= longestShort {
+		if leading == len(name) && (leading == 1 || leading > 1 && byte(word) != '0') {
+			return entry{code: digits.Value(word, leading), tag: isNumber}
+		}
+		return entry{code: uint64(len(name))<<56 | word, tag: isShort}
+	}
+	if leading == 8 {
 		if number, ok := Number(name); ok {
 			return entry{code: number, tag: isNumber}
 		}
 	}
-	if len(name) > longestShort {
-		hash := xxh3.Hash128Seed(name, seed)
-		return entry{code: hash.Lo, tag: int32(hash.Hi >> 33)}
-	}
-	return entry{code: uint64(len(name))<<56 | digits.Word(name), tag: isShort}
+	hash := xxh3.Hash128Seed(name, seed)
+	return entry{code: hash.Lo, tag: int32(hash.Hi >> 33)}
 }
 
 // List holds one name for each row of a chunk. The zero value is empty.
@@ -83,7 +88,8 @@ func (l *List) set(row int, name []byte) {
 	e := entryOf(name)
 	if e.tag >= 0 {
 		e.start = uint32(len(l.text))
-		l.text = append(binary.LittleEndian.AppendUint32(l.text, uint32(len(name))), name...)
+		l.text = binary.LittleEndian.AppendUint32(l.text, uint32(len(name)))
+		l.text = append(l.text, name...)
 	}
 	l.entries = append(l.entries, e)
 }

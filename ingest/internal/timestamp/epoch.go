@@ -5,6 +5,8 @@ import (
 	"math"
 	"strconv"
 	"time"
+
+	"github.com/wlab/wlab/ingest/internal/digits"
 )
 
 // The start of 1970 in windowsTick and in SerialDay.
@@ -15,9 +17,9 @@ const (
 
 // number reads a time that is a plain number, or gives ErrInvalid.
 func (p *Parser) number(b []byte) (int64, error) {
-	c := cursor{text: b}
-	whole, digits := c.number(19)
-	if digits == 0 || whole < 0 {
+	value, length := digits.Leading(b[:min(len(b), digits.Most)])
+	c, whole := cursor{text: b, at: length}, int64(value)
+	if length == 0 || whole < 0 {
 		return 0, ErrInvalid
 	}
 	var nanos int64
@@ -32,7 +34,7 @@ func (p *Parser) number(b []byte) (int64, error) {
 	}
 	unit := p.Unit
 	if unit == 0 {
-		if digits == 14 && b[0] <= '2' { // 20060102150405; as milliseconds, past 2286
+		if length == 14 && b[0] <= '2' { // 20060102150405; as milliseconds, past 2286
 			if t, err := p.calendar(b); err == nil {
 				return t, nil
 			}

@@ -44,6 +44,9 @@ type Parser struct {
 	dayOffset [6]byte  // and its " -0700"
 	dayStart  int64
 
+	isoDay      [11]byte // "2006-01-02T" of the last call to universal
+	isoDayStart int64
+
 	zoneKnown               bool
 	zoneQuarter, zoneOffset int64
 }
@@ -54,6 +57,9 @@ func (p *Parser) Parse(b []byte) (int64, error) {
 		b = b[1 : len(b)-1]
 	}
 	if t, ok := p.Common(b); ok {
+		return t, nil
+	}
+	if t, ok := p.universal(b); ok {
 		return t, nil
 	}
 	b = bytes.TrimSpace(b)
@@ -88,6 +94,34 @@ func (p *Parser) Common(b []byte) (int64, bool) {
 		p.day, p.dayOffset, p.dayStart = [12]byte(b), [6]byte(b[20:]), t-sinceMidnight
 	}
 	return p.dayStart + sinceMidnight, true
+}
+
+// universal is Common for "2006-01-02T15:04:05.999Z", which most JSON logs have.
+func (p *Parser) universal(b []byte) (int64, bool) {
+	const clockEnd = len("2006-01-02T15:04:05")
+	if len(b) <= clockEnd || b[len(b)-1] != 'Z' || b[4] != '-' || b[7] != '-' || b[10] != 'T' || b[13] != ':' || b[16] != ':' {
+		return 0, false
+	}
+	hour, minute, seconds := twoDigits(b[11], b[12]), twoDigits(b[14], b[15]), twoDigits(b[17], b[18])
+	sinceMidnight := int64(hour*3600+minute*60+seconds) * second
+	c := cursor{text: b, at: clockEnd}
+	if c.skip('.') {
+		sinceMidnight += c.fraction() / 1000
+	}
+	if hour > 23 || minute > 59 || seconds > 59 || c.at != len(b)-1 {
+		return 0, false
+	}
+	if [11]byte(b) != p.isoDay {
+		if twoDigits(b[0], b[1]) > 99 || twoDigits(b[2], b[3]) > 99 || twoDigits(b[5], b[6]) > 99 || twoDigits(b[8], b[9]) > 99 {
+			return 0, false
+		}
+		t, err := p.calendar(b)
+		if err != nil {
+			return 0, false
+		}
+		p.isoDay, p.isoDayStart = [11]byte(b), t-sinceMidnight
+	}
+	return p.isoDayStart + sinceMidnight, true
 }
 
 // twoDigits returns 100 unless both bytes are digits.
