@@ -2,7 +2,6 @@ package ingest
 
 import (
 	"bytes"
-	"slices"
 
 	"github.com/wlab/wlab/ingest/internal/formats"
 	"github.com/wlab/wlab/ingest/internal/keys"
@@ -23,6 +22,7 @@ type chunk struct {
 
 	lines     int64
 	rows      rows
+	numbers   []uint64 // the ids of binary records
 	blockRuns []blockRun
 	events    []event
 	skips     [formats.Verdicts]skips
@@ -131,40 +131,5 @@ func (c *chunk) keep(record *formats.Record) {
 		c.events = append(c.events, newEvent(record, c.lines))
 	default:
 		c.rows.add(record)
-	}
-}
-
-func (c *chunk) parseRecords(format *formats.Binary) {
-	c.reset()
-	records := len(c.data) / format.Width
-	times, sizes := slices.Grow(c.rows.time, records)[:records], slices.Grow(c.rows.size, records)[:records]
-	var kept int
-	var timed int64
-	for i := range records {
-		time, id, size := format.Decode(c.data[i*format.Width:])
-		if size <= 0 && format.Sized {
-			c.skips[formats.ZeroSize].add(int64(i+1), nil, nil)
-			continue
-		}
-		c.rows.object.AddNumber(id)
-		if format.Operation != nil {
-			method, ttl := format.Operation(c.data[i*format.Width:])
-			c.rows.method.Set(kept, method)
-			set(&c.rows.lifetime, kept, ttl)
-			c.rows.keyTTLs = true
-		}
-		times[kept], sizes[kept] = time, size
-		timed |= time
-		kept++
-	}
-	c.lines, c.rows.count, c.rows.time, c.rows.size, c.rows.allSized = int64(records), kept, times[:0], sizes[:0], format.Sized
-	if timed != 0 {
-		c.rows.time = times[:kept]
-	}
-	if format.Sized {
-		c.rows.size = sizes[:kept]
-	}
-	if len(c.data)%format.Width != 0 {
-		c.skips[formats.CutOff].add(c.lines+1, nil, nil)
 	}
 }

@@ -174,7 +174,7 @@ func (c *collector) addNumbered(b *traces.Batch, loggedSizes []int64, allSized b
 func (c *collector) addBlockRuns(runs []blockRun) error {
 	for i, run := range runs {
 		for block := range uint64(run.count) {
-			c.scratch.object.AddNumber(run.first + block)
+			c.scratch.object.AddNumbers(run.first + block)
 		}
 		if c.scratch.count += int(run.count); c.scratch.count >= traces.BatchLen || i == len(runs)-1 {
 			if err := errors.Join(c.flushScratch(), c.ctx.Err()); err != nil {

@@ -92,7 +92,6 @@ func (b *Builder) Finish(ctx context.Context, tables Tables) (*Trace, error) {
 	batches, err := b.spool.seal()
 	if err == nil && b.spool.provisional {
 		batches, err = b.rewrite(ctx, batches, tables.ObjectSize)
-		tables.ObjectSize = nil
 	}
 	if err != nil {
 		return nil, err
@@ -100,16 +99,31 @@ func (b *Builder) Finish(ctx context.Context, tables Tables) (*Trace, error) {
 	// The sizes and the names go into stores of their own, as the spool's is sealed.
 	sizeStore, nameStore := new(spill.Store), new(spill.Store)
 	var sizing errgroup.Group
-	if tables.ObjectSize != nil {
+	var firstSizes []int64
+	switch {
+	case tables.ObjectSize != nil && b.spool.sizes == nil:
 		sizes := b.spool.objectSizes(tables.ObjectSize)
 		sizing.Go(func() error { return b.addSizes(ctx, sizeStore, batches, sizes) })
+	case tables.ObjectSize == nil && b.spool.columns.Has(Size):
+		// A replay wants these next, and a core is idle now.
+		sizing.Go(func() error {
+			firstSizes = memory.Allocate[int64](int(b.spool.numberings[Object].count) + 1)
+			var seen int32
+			for i := range batches {
+				seen, _ = noteFirstSizes(&batches[i], seen, firstSizes)
+			}
+			firstSizes = firstSizes[:seen]
+			return nil
+		})
 	}
 	names, err := storeNames(ctx, nameStore, b.spool.numberings, &tables)
 	if err = cmp.Or(sizing.Wait(), b.spool.limits.err(), err); err != nil {
 		return nil, errors.Join(err, sizeStore.Close(), nameStore.Close())
 	}
 	t := newTrace(b.spool.columns, batches, names, b.spool.store, sizeStore, nameStore)
-	b.spool = nil
+	if b.spool = nil; firstSizes != nil {
+		t.firstSizes = func() []int64 { return firstSizes }
+	}
 	return t, nil
 }
 

@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"unicode/utf8"
 
+	"github.com/wlab/wlab/internal/memory"
 	"github.com/wlab/wlab/internal/spill"
 )
 
@@ -61,7 +62,7 @@ func storeNames(ctx context.Context, store *spill.Store, numberings map[Columns]
 			stored[column] = extents{wideOffsets: spill.Append(store, offsets), data: data}
 			continue
 		}
-		narrow := make([]int32, len(offsets))
+		narrow := memory.Allocate[int32](len(offsets))
 		for i, offset := range offsets {
 			narrow[i] = int32(offset)
 		}
@@ -80,7 +81,7 @@ func storeNames(ctx context.Context, store *spill.Store, numberings map[Columns]
 func appendNames(ctx context.Context, store *spill.Store, ids *numbering, namer Namer) (offsets []int64, data spill.Extent, err error) {
 	const textAtOnce = 256 << 10
 	data.Offset = store.Size()
-	offsets = make([]int64, 1, int(ids.count)+1)
+	offsets = memory.Allocate[int64](int(ids.count) + 1)[:1]
 	var name, text []byte
 	for id := range ids.count {
 		name = namer(name[:0], ids.givenID(id))

@@ -12,7 +12,7 @@ const Most = 19
 
 const ones = 0x0101010101010101
 
-var powers = [16]uint64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8}
+var powers = [8]uint64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7}
 
 // Word returns the first eight bytes of b, the first lowest, padded with zeros. It
 // may read b's spare capacity.
@@ -31,10 +31,10 @@ func Word(b []byte) (word uint64) {
 func Leading(b []byte) (value uint64, count int) {
 	for {
 		word := Word(b[count:])
-		n := Count(word)
-		if value, count = value*powers[n&15]+Value(word, n), count+n; n < 8 {
-			return value, count
+		if n := Count(word); n < 8 {
+			return value*powers[n&7] + Value(word, n), count + n
 		}
+		value, count = value*1e8+Value(word, 8), count+8
 	}
 }
 

@@ -88,7 +88,7 @@ func (a *assembler) readKeyColumns(columns *tableColumns, rows int, out Requests
 		}
 	case object.Kind == arrowfile.Unsigned, object.Kind == arrowfile.Integer && slices.Min(object.Ints) >= 0:
 		for _, number := range object.Ints {
-			out.Object.AddNumber(uint64(number))
+			out.Object.AddNumbers(uint64(number))
 		}
 	default:
 		readNames(object, rows, out.Object, out.Rewrite)

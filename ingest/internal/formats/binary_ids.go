@@ -6,11 +6,15 @@ import (
 )
 
 func binaryIDs(width int, order binary.ByteOrder) Format {
-	decode := func(record []byte) (int64, uint64, int64) { return 0, order.Uint64(record), 0 }
-	if width == 4 {
-		decode = func(record []byte) (int64, uint64, int64) { return 0, uint64(order.Uint32(record)), 0 }
-	}
-	return Format{Binary: &Binary{Width: width, Decode: decode}}
+	return Format{Binary: &Binary{Width: width, Decode: func(data []byte, width int, out Records) {
+		for i := range out.IDs {
+			if width == 4 {
+				out.IDs[i] = uint64(order.Uint32(data[i*width:]))
+			} else {
+				out.IDs[i] = order.Uint64(data[i*width:])
+			}
+		}
+	}}}
 }
 
 // LikeliestIDs says which kind of ids some bytes would be, and names that format.

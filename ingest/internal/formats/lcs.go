@@ -35,7 +35,7 @@ func openLCS(head []byte) (*Binary, error) {
 	if version < 1 || version >= uint64(len(lcsWidths)) {
 		return nil, fmt.Errorf("this is version %d of the lcs format, and only 1 to %d are known", version, len(lcsWidths)-1)
 	}
-	format := &Binary{Header: lcsHeader, Width: lcsWidths[version], Sized: true, Decode: oracleGeneral.Decode}
+	format := &Binary{Header: lcsHeader, Width: lcsWidths[version], Timed: true, Sized: true, Decode: oracleGeneral.Decode}
 	method := func(code byte) []byte {
 		if int(code) < len(lcsOperations) {
 			return lcsOperations[code]
@@ -46,9 +46,11 @@ func openLCS(head []byte) (*Binary, error) {
 	case version == 2:
 		format.Operation = func(record []byte) ([]byte, int64) { return method(record[16]), 0 }
 	case version > 2:
-		format.Decode = func(record []byte) (int64, uint64, int64) {
-			time, id, _ := oracleGeneral.Decode(record)
-			return time, id, int64(binary.LittleEndian.Uint64(record[12:]))
+		format.Decode = func(data []byte, width int, out Records) {
+			oracleGeneral.Decode(data, width, out)
+			for i := range out.Sizes {
+				out.Sizes[i] = int64(binary.LittleEndian.Uint64(data[i*width+12:]))
+			}
 		}
 		format.Operation = func(record []byte) ([]byte, int64) {
 			return method(record[20]), int64(max(0, int32(binary.LittleEndian.Uint32(record[24:])))) * second

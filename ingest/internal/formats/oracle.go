@@ -11,11 +11,15 @@ const oracleWidth = 24
 // 64-bit id, 32-bit size, and the 64-bit position of the next request.
 var oracleGeneral = Binary{
 	Width: oracleWidth,
+	Timed: true,
 	Sized: true,
 	Fits:  looksLikeOracleGeneral,
-	Decode: func(record []byte) (int64, uint64, int64) {
-		r := (*[oracleWidth]byte)(record)
-		return int64(binary.LittleEndian.Uint32(r[:])) * 1e6, binary.LittleEndian.Uint64(r[4:]), int64(binary.LittleEndian.Uint32(r[12:]))
+	Decode: func(data []byte, width int, out Records) {
+		for i := range out.IDs {
+			r := (*[oracleWidth]byte)(data[i*width:])
+			out.Times[i], out.IDs[i] = int64(binary.LittleEndian.Uint32(r[:]))*second, binary.LittleEndian.Uint64(r[4:])
+			out.Sizes[i] = int64(binary.LittleEndian.Uint32(r[12:]))
+		}
 	},
 }
 

@@ -37,6 +37,9 @@ func present(b []byte) []byte {
 
 // parseDigits reads a whole number up to largestSize.
 func parseDigits(b []byte) (int64, bool) {
+	if word := digits.Word(b); len(b) <= 8 && digits.Count(word) == len(b) {
+		return int64(digits.Value(word, len(b))), len(b) > 0
+	}
 	for len(b) > digits.Most && b[0] == '0' {
 		b = b[1:]
 	}

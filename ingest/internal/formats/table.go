@@ -66,10 +66,17 @@ type Binary struct {
 	Open func(head []byte) (*Binary, error)
 
 	Header, Width int
-	Sized         bool
-	Decode        func(record []byte) (time int64, id uint64, size int64)
+	Timed, Sized  bool
+	Decode        func(data []byte, width int, out Records)
 	// Operation is nil if the records have none.
 	Operation func(record []byte) (method []byte, ttl int64)
+}
+
+// Records has room for all the records of some data, by column. A format sets only
+// the columns that it has.
+type Records struct {
+	IDs          []uint64
+	Times, Sizes []int64
 }
 
 // BinaryHead is how much of a file Fits and Open need.

@@ -30,9 +30,12 @@ func openVSCSI(head []byte) (*Binary, error) {
 			fits = rest[layout.command+1] == 0 && rest[layout.command+3] == layout.version && rest[31] == 0
 		}
 		if fits {
-			return &Binary{Width: layout.width, Sized: true, Decode: func(record []byte) (int64, uint64, int64) {
-				return int64(binary.LittleEndian.Uint64(record[24:]) & (1<<56 - 1)), binary.LittleEndian.Uint64(record[16:]),
-					int64(binary.LittleEndian.Uint32(record[layout.length:]))
+			return &Binary{Width: layout.width, Timed: true, Sized: true, Decode: func(data []byte, width int, out Records) {
+				for i := range out.IDs {
+					record := data[i*width:]
+					out.Times[i], out.IDs[i] = int64(binary.LittleEndian.Uint64(record[24:])&(1<<56-1)), binary.LittleEndian.Uint64(record[16:])
+					out.Sizes[i] = int64(binary.LittleEndian.Uint32(record[layout.length:]))
+				}
 			}}, nil
 		}
 	}

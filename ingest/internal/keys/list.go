@@ -12,6 +12,7 @@ package keys
 import (
 	"encoding/binary"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/zeebo/xxh3"
 
@@ -106,9 +107,14 @@ func (l *List) longName(e entry) []byte {
 	return l.text[e.start+4:][:binary.LittleEndian.Uint32(l.text[e.start:])]
 }
 
-// AddNumber names the next row by a number, as Set would by its digits.
-func (l *List) AddNumber(number uint64) {
-	l.entries = append(l.entries, entry{code: number, tag: isNumber})
+// AddNumbers names the next rows by numbers, as Set would by their digits.
+func (l *List) AddNumbers(numbers ...uint64) {
+	start := len(l.entries)
+	l.entries = slices.Grow(l.entries, len(numbers))[:start+len(numbers)]
+	entries := l.entries[start:][:len(numbers)]
+	for i, number := range numbers {
+		entries[i] = entry{code: number, tag: isNumber}
+	}
 }
 
 // Number reads a name that is the one decimal spelling of a uint64.

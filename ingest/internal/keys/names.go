@@ -37,7 +37,7 @@ func (n *names) add(e entry, longName []byte) {
 	}
 	if n.count>>pageBits == len(n.pages) {
 		room := min(n.count, 1<<pageBits) // Most tables never fill their first page.
-		n.pages = append(n.pages, &page{places: make([]uint64, 0, room), lengths: make([]int32, 0, room)})
+		n.pages = append(n.pages, &page{places: memory.Allocate[uint64](room)[:0], lengths: memory.Allocate[int32](room)[:0]})
 	}
 	p, place, length := n.pages[len(n.pages)-1], e.code, e.tag
 	if e.tag >= 0 {

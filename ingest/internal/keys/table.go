@@ -113,8 +113,16 @@ func (t *Table) Intern(l *List, rows int) []int32 {
 	if len(l.ids) == 0 {
 		t.LookUp(l)
 	}
-	for _, row := range l.pending {
-		l.ids[row] = t.id(l.entries[row], l.longName(l.entries[row]))
+	for rows := range slices.Chunk(l.pending, lookAhead) {
+		var entries [lookAhead]entry
+		var scratch [lookAhead]int32
+		for i, row := range rows {
+			entries[i] = l.entries[row]
+		}
+		t.current().prefetch(entries[:len(rows)], scratch[:len(rows)])
+		for i, row := range rows {
+			l.ids[row] = t.id(entries[i], l.longName(entries[i]))
+		}
 	}
 	l.ids = append(l.ids, make([]int32, rows-len(l.ids))...)
 	if len(l.spread) == 0 {
