@@ -64,7 +64,7 @@ func medianSize(sizes []int64, bands []sizeBand) float64 {
 	for ; middle >= int(bands[band].objects); band++ {
 		middle -= int(bands[band].objects)
 	}
-	var near []int64
+	near := make([]int64, 0, int(bands[band].objects))
 	for _, size := range sizes {
 		if sizeBandOf(size) == band {
 			near = append(near, size)

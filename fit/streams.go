@@ -48,7 +48,8 @@ func fitStreams(ctx context.Context, t *traces.Trace) (*model.Streams, string, e
 	sizes := t.FirstSizes()
 	// A stream that nobody played for long shows its buffer, not its bit rate.
 	const enoughSeconds = 300
-	var lengths, rates, sureRates []float64
+	played := int(min(sessions, int64(len(playbacks))))
+	lengths, rates, sureRates := make([]float64, 0, played), make([]float64, 0, played), make([]float64, 0, played)
 	for id, p := range playbacks {
 		if p.longest > 0 {
 			lengths = append(lengths, p.length(sizes[id]))

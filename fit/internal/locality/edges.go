@@ -30,7 +30,8 @@ type requests struct {
 }
 
 func startOf(t *traces.Trace, who func(*traces.Batch) []int32) *requests {
-	r := new(requests)
+	length := min(t.Len(), calibratedStart)
+	r := &requests{object: make([]int32, 0, length), size: make([]int64, 0, length)}
 	for _, b := range t.Batches() {
 		rows := min(b.Len(), calibratedStart-len(r.object))
 		for row, id := range b.Object[:rows] {
@@ -64,15 +65,27 @@ func (r *requests) edgeHitRatios(seed uint64) (ratios tierRatios) {
 	for i := range caches {
 		caches[i] = newLRU(r.objects, 0)
 	}
+	cacheOf, arrivals := make([]uint8, len(r.who)), make([]arrival, len(r.who))
 	for i, tier := range edgeTiers {
-		clusters := make([][]arrival, tier.clusters)
+		// A counting sort puts each cluster's requests together.
+		next := make([]int, tier.clusters+1)
 		for row, who := range r.who {
 			hash := (seed<<32 | uint64(who+1)) * 0x9e3779b97f4a7c15
-			cache := int((hash ^ hash>>32) * 0x9e3779b97f4a7c15 >> 32 * uint64(tier.clusters*tier.peers) >> 32)
-			clusters[cache/tier.peers] = append(clusters[cache/tier.peers], arrival{r.size[row], r.object[row], int32(cache % tier.peers)})
+			cacheOf[row] = uint8((hash ^ hash>>32) * 0x9e3779b97f4a7c15 >> 32 * uint64(tier.clusters*tier.peers) >> 32)
+			next[cacheOf[row]/uint8(tier.peers)+1]++
 		}
-		for _, arrivals := range clusters {
-			ratios[i] += clusterHits(caches[:tier.peers], int64(tier.share*float64(r.footprint)), arrivals) / float64(len(r.object))
+		for cluster := range tier.clusters {
+			next[cluster+1] += next[cluster]
+		}
+		for row, cache := range cacheOf {
+			at := &next[cache/uint8(tier.peers)]
+			arrivals[*at] = arrival{r.size[row], r.object[row], int32(cache % uint8(tier.peers))}
+			*at++
+		}
+		start := 0
+		for _, end := range next[:tier.clusters] {
+			ratios[i] += clusterHits(caches[:tier.peers], int64(tier.share*float64(r.footprint)), arrivals[start:end]) / float64(len(r.object))
+			start = end
 		}
 	}
 	return ratios

@@ -95,6 +95,7 @@ func findAudiences(t *traces.Trace, r *model.Requesters, classOf []uint16, class
 func estimateWeights(ctx context.Context, t *traces.Trace, r *model.Requesters, groupOf, audienceOf []uint8) error {
 	m := newMixture(r.Groups, int(min(mostParts, t.Len()/requestsPerPart+1)))
 	history, stride := requester.NewHistory(int64(t.Objects()), r.LargeBytes, 1), t.Len()/mostObservations+1
+	m.observations = make([]observation, 0, t.Len()/stride+1)
 	var place, nextObserved, repeats, sameClient int64
 	for _, b := range t.Batches() {
 		if err := ctx.Err(); err != nil {

@@ -89,8 +89,8 @@ func (k *kernel) reaching(c curve) []float64 {
 		nextRate := min(c.rate(nextRank), rate*(1-1e-6))
 		nextReach := k.excess(nextRate, after[:reach])
 		ranksPerRate := (nextRank - rank) / (rate - nextRate)
-		for i := range reach {
-			total[i] += (before[i] - after[i]) * ranksPerRate
+		for i, excess := range before[:reach] {
+			total[i] += (excess - after[i]) * ranksPerRate
 		}
 		rank, rate, reach, before, after = nextRank, nextRate, nextReach, after, before
 	}
@@ -107,7 +107,11 @@ func (k *kernel) excess(mean float64, out []float64) int {
 			clear(out[i:])
 			return i
 		}
-		out[i] = table.at(mean)
+		if mean > table.beyond {
+			out[i] = mean - table.edge
+		} else {
+			out[i] = table.at(mean)
+		}
 	}
 	return len(out)
 }
@@ -152,6 +156,7 @@ var reciprocals = func() (table [largestSmallEdge + 3]float64) {
 // seven standard deviations of one edge.
 type excessTable struct {
 	edge, low, step float64
+	beyond          float64 // a mean that is well past the last cell
 	values, slopes  [tableCells + 1]float64
 }
 
@@ -159,6 +164,7 @@ func newExcessTable(edge float64) excessTable {
 	root := math.Sqrt(edge)
 	t := excessTable{edge: edge, low: (root - 3.2) * (root - 3.2)}
 	t.step = ((root+3.5)*(root+3.5) - t.low) / tableCells
+	t.beyond = t.low + t.step*(tableCells+1)
 	for i := range t.values {
 		mean := t.low + t.step*float64(i)
 		reached, passed := poissonTail(edge, mean)

@@ -86,7 +86,7 @@ func (l *likelihood) bins(reaching []float64) []float64 {
 
 // logMeans returns the logarithms of the expected cells and then of the expected head counts.
 func (l *likelihood) logMeans(c curve) []float64 {
-	means := l.bins(l.kernel.reaching(c))
+	means := slices.Grow(l.bins(l.kernel.reaching(c)), len(l.head))
 	for rank := range l.head {
 		means = append(means, c.rate(float64(rank+1)))
 	}

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/wlab/wlab/fit/internal/parallel"
 	"github.com/wlab/wlab/fit/model"
 )
 
@@ -25,7 +26,7 @@ func (l *likelihood) piecewise(pieces int) family {
 	for range pieces - 1 {
 		high = append(high, largest, steepestPiece)
 	}
-	f := l.newFamily(model.LawPiecewiseZipf, low, high, func(x []float64) func(float64) float64 { return piecewiseLaw(x).Weight })
+	f := l.newFamily(model.LawPiecewiseZipf, low, high, func(x []float64) func(float64) float64 { return piecewiseWeight(piecewiseLaw(x).Pieces) })
 	f.high[logObjects], f.tolerance = largest, 0.2
 	f.record = func(x []float64, into *model.Popularity) { into.PiecewiseZipf = piecewiseLaw(x) }
 	return f
@@ -40,24 +41,50 @@ func piecewiseLaw(x []float64) *model.PiecewiseZipf {
 	return law
 }
 
+// piecewiseWeight is the law's Weight, with those at the corners worked out once.
+func piecewiseWeight(pieces []model.ZipfPiece) func(rank float64) float64 {
+	logWeights := make([]float64, len(pieces))
+	for i, last := range pieces[:len(pieces)-1] {
+		logWeights[i+1] = logWeights[i] - last.Alpha*math.Log(pieces[i+1].From/last.From)
+	}
+	return func(rank float64) float64 {
+		i := 0
+		for i+1 < len(pieces) && pieces[i+1].From < rank {
+			i++
+		}
+		return math.Exp(logWeights[i] - pieces[i].Alpha*math.Log(rank/pieces[i].From))
+	}
+}
+
 // fitPiecewise adds pieces until the data accept the law, or it is close and one more
 // piece does not pay by BIC. While it is poor, it goes on a little past that.
-func (l *likelihood) fitPiecewise(ctx context.Context) estimate {
+func (l *likelihood) fitPiecewise(ctx context.Context, jobs int) (estimate, error) {
 	const patience = 4
 	best := l.maximise(ctx, l.piecewise(2), l.start(l.outline(2)...))
 	last, verdict := best, l.judge(best).Fit
 	for pieces, failures := 3, 0; pieces <= mostPieces && verdict != model.FitGood && failures < patience; pieces++ {
-		last = l.maximise(ctx, l.piecewise(pieces), l.start(l.outline(pieces)...), l.split(last))
+		fits, err := parallel.Map(ctx, jobs, 2, func(i int) estimate {
+			if i == 0 {
+				return l.maximise(ctx, l.piecewise(pieces), l.start(l.outline(pieces)...))
+			}
+			return l.maximise(ctx, l.piecewise(pieces), l.split(last))
+		})
+		if err != nil {
+			return best, err
+		}
+		if last = fits[0]; fits[1].logLikelihood > last.logLikelihood {
+			last = fits[1]
+		}
 		switch fit, pays := l.judge(last).Fit, l.bic(last) < l.bic(best); {
 		case verdict == model.FitPoor && (pays || fit != model.FitPoor), pays && fit != model.FitPoor:
 			best, verdict, failures = last, fit, 0
 		case verdict == model.FitPoor:
 			failures++
 		default:
-			return best
+			return best, nil
 		}
 	}
-	return best
+	return best, nil
 }
 
 // logPoints returns points of the observed curve, evenly spread on the log-log plot.

@@ -60,7 +60,11 @@ func Fit(ctx context.Context, h histogram.Histogram, order string, jobs int) (*m
 	estimates = append(estimates, l.bestGroups(ctx, screened, l.bic(slices.MinFunc(estimates, byBIC))).estimate)
 	// The piecewise law can follow anything, so it is tried only where no simple law will do.
 	if l.judge(slices.MinFunc(estimates, byBIC)).Fit != model.FitGood && !scant(h) {
-		estimates = append(estimates, l.fitPiecewise(ctx))
+		piecewise, err := l.fitPiecewise(ctx, jobs)
+		if err != nil {
+			return nil, nil, err
+		}
+		estimates = append(estimates, piecewise)
 	}
 	slices.SortStableFunc(estimates, byBIC)
 

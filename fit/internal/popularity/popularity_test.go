@@ -265,3 +265,13 @@ func TestObservedFiguresEqualAPlainCount(t *testing.T) {
 		t.Errorf("got %+v", *o)
 	}
 }
+
+func TestPiecewiseWeightEqualsTheLaws(t *testing.T) {
+	law := piecewiseLaw([]float64{0, 12, 0.4, 7, 2.5, 2, 0.9, 9, 0})
+	weight := piecewiseWeight(law.Pieces)
+	for rank := 0.5; rank < 1e5; rank *= 1.3 {
+		if got, want := weight(rank), law.Weight(rank); math.Abs(got/want-1) > 1e-12 {
+			t.Errorf("rank %v has %v, want %v", rank, got, want)
+		}
+	}
+}

@@ -6,12 +6,13 @@ type rankSum struct {
 	n, k int
 	// groups[d] is the number of groups whose ranks sum to d more than the least sum.
 	groups []float64
+	work   [2][]float64 // for Probabilities
 }
 
 // RankSum ranks groups by the sum of their members' ranks; tied groups share the
 // mean weight of the ranks they span. Time is O(k²n) and memory O(kn).
 func RankSum(n, k int) Ranking {
-	return rankSum{n, k, gaussianBinomial(n, k)}
+	return rankSum{n, k, gaussianBinomial(n, k), [2][]float64{make([]float64, k*n+n+2), make([]float64, k*n+n+2)}}
 }
 
 // gaussianBinomial returns the coefficients of [n choose k] in q. Each step
@@ -43,14 +44,16 @@ func gaussianBinomial(n, k int) []float64 {
 // and each correlation follows from the last by a difference and a running sum.
 func (r rankSum) Probabilities(theta float64) []float64 {
 	least := r.k * (r.k + 1) / 2
-	correlation := make([]float64, r.k*r.n+r.n+2)
+	correlation, next := r.work[0], r.work[1]
+	clear(correlation)
 	r.fillWeights(correlation[least:], theta)
-	next := make([]float64, len(correlation))
 	weights := make([]float64, r.n)
 	for m := range r.k {
 		if m > 0 {
-			for u := r.k * r.n; u >= 0; u-- {
-				next[u] = next[u+m] + (correlation[u+m] - correlation[u+r.n+1])
+			sums := next[:r.k*r.n+1]
+			later, added, taken := next[m:][:len(sums)], correlation[m:][:len(sums)], correlation[r.n+1:][:len(sums)]
+			for u := len(sums) - 1; u >= 0; u-- {
+				sums[u] = later[u] + (added[u] - taken[u])
 			}
 			correlation, next = next, correlation
 		}

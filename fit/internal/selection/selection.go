@@ -6,14 +6,13 @@
 // groups that hold it, over k times the total weight.
 package selection
 
-import "math"
-
 // MaxK is the largest group size. Beyond it the alternating sum of the rank-sum
 // order loses too many digits.
 const MaxK = 24
 
 // A Ranking is one order of the groups of k articles out of n. It holds the work
-// that does not depend on theta, so that a search over theta does it once.
+// that does not depend on theta, so that a search over theta does it once. It is not for
+// concurrent use.
 type Ranking interface {
 	// Probabilities returns each article's probability, most popular first.
 	Probabilities(theta float64) []float64
@@ -24,7 +23,7 @@ type Ranking interface {
 func normalise(weights []float64) []float64 {
 	total := 0.0
 	for i, weight := range weights {
-		weights[i] = math.Max(weight, 0)
+		weights[i] = max(weight, 0)
 		total += weights[i]
 	}
 	for i := range weights {
