@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"runtime"
 	"slices"
 	"strconv"
 
@@ -17,6 +18,8 @@ import (
 
 // mostNames leaves room for one more chunk below the limit of an int32.
 const mostNames = math.MaxInt32 - 1<<22
+
+const manyNames = 1 << 21
 
 // nameColumn numbers the names of one column.
 type nameColumn struct{ keys.Table }
@@ -202,6 +205,9 @@ func (c *collector) finish(l *ledger) (*traces.Trace, error) {
 		if !c.anonymize || column != &c.objects && column != &c.clients {
 			repaired += column.Repaired()
 		}
+	}
+	if c.objects.Len() > manyNames {
+		runtime.GC() // The trace's tables can then take the place of the index.
 	}
 	if c.anonymize {
 		tables.Object, tables.Client = serialNamer("", -1), serialNamer("client-", 0)

@@ -36,6 +36,7 @@ func lengthen[T any](table []T, length int) []T {
 // learn ignores HEAD requests, whose bytes are all headers.
 func (s *sizer) learn(b *traces.Batch, logged []int64, head int32, objects int) {
 	s.evidence = lengthen(s.evidence, objects)
+	memory.Prefetch(s.evidence, b.Object)
 	note := func(row int, rank, size int64) {
 		if id := b.Object[row]; size > 0 && id >= 0 {
 			s.evidence[id] = max(s.evidence[id], rank|min(size, sizeMask))

@@ -19,7 +19,37 @@ type extra struct {
 // nextExtra cuts off one field: a word, a quoted text, either of them after
 // "label=", or several words that are one list, range or sentence.
 func (w *words) nextExtra(e *extra) {
-	w.done()
+	if w.done(); !w.nextPlainWord(e) {
+		w.nextAnyExtra(e)
+	}
+}
+
+// nextPlainWord is nextExtra for the usual field: a number or a verdict by itself.
+func (w *words) nextPlainWord(e *extra) bool {
+	rest, end := w.rest, 0
+	for end < len(rest) && inPlainWord[rest[end]] {
+		end++
+	}
+	if end == 0 || end < len(rest) && (rest[end] != ' ' || isSentenceStart(rest[:end]) || continues(rest[:end], rest[end+1:], false)) {
+		return false
+	}
+	e.label, e.value, e.quoted, w.rest = nil, rest[:end], false, rest[end:]
+	return true
+}
+
+var inPlainWord = func() (in [256]bool) {
+	for c := range byte(0x80) {
+		in[c] = c|0x20-'a' < 26 || isDigit(c) || c == '_' || c == '.' || c == '-'
+	}
+	return in
+}()
+
+// isSentenceStart knows Apache's verdicts of several words.
+func isSentenceStart(word []byte) bool {
+	return string(word) == "cache" || string(word) == "conditional"
+}
+
+func (w *words) nextAnyExtra(e *extra) {
 	start := w.rest
 	e.label, e.value = nil, w.next()
 	if e.quoted = w.quoted; e.quoted || len(e.value) < 2 {
@@ -34,7 +64,7 @@ func (w *words) nextExtra(e *extra) {
 			return
 		}
 	}
-	sentence := string(e.value) == "cache" || string(e.value) == "conditional"
+	sentence := isSentenceStart(e.value)
 	for last := e.value; len(last) > 0 && len(w.rest) > 1 && w.rest[1] != '"' && continues(last, w.rest[1:], sentence); {
 		last = w.next()
 	}
@@ -199,7 +229,8 @@ func (x *extras) fields() []Field {
 }
 
 // read puts the fields that it knows into v. Of two with one role the first counts.
-func (x *extras) read(fields []extra, v *values) {
+// It returns a bit for each role that it has filled.
+func (x *extras) read(fields []extra, v *values) (filled uint64) {
 	for i := range fields {
 		e := &fields[i]
 		if missing(e.value) {
@@ -212,7 +243,8 @@ func (x *extras) read(fields []extra, v *values) {
 			continue
 		}
 		if role != roles && v[role] == nil {
-			v[role] = e.value
+			v[role], filled = e.value, filled|1<<role
 		}
 	}
+	return filled
 }

@@ -27,6 +27,7 @@ type ncsaParser struct {
 	combined bool
 	fields   []extra
 	values   values
+	filled   uint64 // a bit for each role in values
 	// early, if not 0, counts from 1 to a verdict that stands among the standard fields.
 	early int
 	line  []byte // without that verdict

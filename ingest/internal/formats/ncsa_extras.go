@@ -2,6 +2,7 @@ package formats
 
 import (
 	"bytes"
+	"math/bits"
 
 	"github.com/wlab/wlab/internal/verdict"
 )
@@ -112,20 +113,22 @@ func (p *ncsaParser) cutEarlyVerdict(line []byte, r *Record) []byte {
 }
 
 func (p *ncsaParser) splitTail(tail []byte) []extra {
-	p.fields = p.fields[:0]
 	w := words{rest: tail}
-	for i := 0; i < 2 && p.combined && !w.done() && (w.rest[0] == '"' || hasPrefix(w.rest, `- "`)); i++ {
-		if hasPrefix(w.rest, `"-" `) {
-			w.rest = w.rest[len(`"-" `):]
-		} else {
+	for i := 0; i < 2 && p.combined; i++ {
+		if hasPrefix(w.rest, ` "-" `) {
+			w.rest = w.rest[len(` "-"`):]
+		} else if !w.done() && (w.rest[0] == '"' || hasPrefix(w.rest, `- "`)) {
 			w.next()
 		}
 	}
-	for !w.done() {
-		p.fields = append(p.fields, extra{})
-		w.nextExtra(&p.fields[len(p.fields)-1])
+	count := 0
+	for ; !w.done(); count++ {
+		if count == len(p.fields) {
+			p.fields = append(p.fields, extra{})
+		}
+		w.nextExtra(&p.fields[count])
 	}
-	return p.fields
+	return p.fields[:count]
 }
 
 // readTail takes the forwarded-for list that nginx's stock format puts after the
@@ -137,15 +140,16 @@ func (p *ncsaParser) readTail(tail []byte, r *Record) {
 			r.Client = client
 		}
 	}
-	for _, role := range extraRoles {
-		if v[role] != nil {
-			v[role] = nil
-		}
+	for ; p.filled != 0; p.filled &= p.filled - 1 {
+		v[bits.TrailingZeros64(p.filled)] = nil
 	}
 	v[roleCache] = r.Cache
-	p.tail.read(fields, v)
+	p.filled = p.tail.read(fields, v) &^ (1 << roleCache)
 	if r.Cache = v[roleCache]; hasPrefix(r.Cache, "TCP_") { // TCP_HIT:HIER_NONE
 		r.Cache, _, _ = bytes.Cut(r.Cache, []byte(":"))
+	}
+	if p.filled == 0 {
+		return
 	}
 	if v[roleRange] != nil || v[roleContentRange] != nil {
 		v.readRange(r)

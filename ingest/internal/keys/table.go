@@ -91,6 +91,7 @@ func (x *index) prefetch(entries []entry, scratch []int32) {
 			scratch[i] = int32(x.home(entries[i].code))
 		}
 		memory.Prefetch(x.slots, scratch)
+		memory.Prefetch(x.slots[2:], scratch) // A search often runs into the next cache line.
 	}
 }
 

@@ -28,6 +28,9 @@ func TestAgreesWithTheStandardLibrary(t *testing.T) {
 		}
 		for _, layout := range layouts {
 			text := when.Format(layout)
+			if i%2 == 0 && layout == time.RFC3339Nano {
+				text = when.UTC().Truncate(time.Microsecond << (i % 40)).Format(layout)
+			}
 			want, err := time.ParseInLocation(layout, text, zone)
 			if got, gotErr := parser.Parse([]byte(text)); err != nil || gotErr != nil || got != want.UnixMicro() {
 				t.Fatalf("%s: got %d, %v; want %d, %v", text, got, gotErr, want.UnixMicro(), err)
@@ -50,7 +53,7 @@ func TestNumbers(t *testing.T) {
 func TestRefusals(t *testing.T) {
 	for _, text := range []string{
 		"", "-", "-5", "NaN", "1e300", "9999999999999999999", "12:30:00", "2025-02-29", "2025-13-01", "2025-03-03T25:00:00Z",
-		"2025-03-03T10:00:00+25:00", "2025-03-03 10:00:00 later", "0001-01-01T00:00:00Z", "Mar  3 10:00:00", "13/13/2025", "192.0.2.1",
+		"2025-02-29T10:00:00Z", "2025-03-03T10:00:00.5xZ", "2025-03-03T10:00:00+25:00", "2025-03-03 10:00:00 later", "0001-01-01T00:00:00Z", "Mar  3 10:00:00", "13/13/2025", "192.0.2.1",
 	} {
 		if got, err := new(Parser).Parse([]byte(text)); !errors.Is(err, ErrInvalid) {
 			t.Errorf("%q: got %d, %v", text, got, err)
