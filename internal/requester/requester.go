@@ -8,6 +8,7 @@
 package requester
 
 import (
+	"math"
 	"math/bits"
 
 	"github.com/wlab/wlab/internal/memory"
@@ -111,17 +112,25 @@ func (h *History) prefetch(objects []int32) {
 // long ago. Situations that differ only in the last have consecutive numbers.
 func (h *History) Begin(id int32, audience uint8, size int64) (situation, kind int) {
 	o := &h.objects[int(id)&(len(h.objects)-1)]
-	if o.id != id {
-		o.id, o.count = id, 0
-	}
 	// All of this is as good as random, so it is worked out without branches.
-	known := oneIf(o.count > 0)
-	count := (min(1+bits.Len32(o.count-1), countSteps-2) + oneIf(o.count > hotCount)) * known
-	gap := min((bits.Len64(uint64(float32(h.now-o.last)/h.scale))+1)/2, gapSteps-1) * known
+	o.id, o.count = id, o.count*uint32(oneIf(o.id == id))
+	count := int(countStep[min(o.count, hotCount+1)])
+	// A float's exponent is the number of its bits.
+	gapBits := max(int(math.Float32bits(float32(h.now-o.last)/h.scale)>>23)-126, 0)
+	gap := min((gapBits+1)>>1, gapSteps-1) * oneIf(count > 0)
 	repeated, large := oneIf(o.count > 1)&oneIf(o.requesters[0] == o.requesters[1]), oneIf(size >= h.large)
 	h.current, h.kind = o, int(roleOf[large][count])+int(audience)*roles
 	return (4*count+2*repeated+large)*gapSteps + gap, h.kind
 }
+
+// countStep is by the number of an object's requests so far.
+var countStep = func() (steps [hotCount + 2]uint8) {
+	for count := 1; count <= hotCount; count++ {
+		steps[count] = uint8(min(1+bits.Len(uint(count-1)), countSteps-2))
+	}
+	steps[hotCount+1] = countSteps - 1
+	return steps
+}()
 
 // roleOf is by whether an object is large, and by the step of its count.
 var roleOf = [2][countSteps]uint8{

@@ -26,7 +26,10 @@ func measureReuse(ctx context.Context, t *traces.Trace, objects []tracked, class
 	// With this many slots for each object, renumbering them costs little.
 	const slotsPerObject = 16
 	slots := min(min(t.Len(), slotsPerObject*int64(len(objects)))+blockLen, math.MaxUint32)
-	m := reuseMeter{objects: objects, classes: classes, gaps: gaps, stale: newSlotSet(slots), slots: slots}
+	m := reuseMeter{objects: objects, gaps: gaps, stale: newSlotSet(slots), slots: slots}
+	for _, c := range classes {
+		m.stages = append(m.stages, c.stages)
+	}
 	sizes := t.FirstSizes()
 	for _, b := range t.Batches() {
 		if err := ctx.Err(); err != nil {
@@ -54,7 +57,7 @@ const blockLen = 256
 type reuseMeter struct {
 	objects     []tracked
 	seen        int32
-	classes     []*class
+	stages      [][]stage // by class
 	gaps        *gapCurve
 	stale       *slotSet
 	used, slots int64
@@ -81,7 +84,7 @@ func (m *reuseMeter) measure(ids []int32, from, to int) {
 		if ids[row] == m.seen {
 			m.seen++
 		} else {
-			stages := m.classes[o.class].stages
+			stages := m.stages[o.class]
 			for o.leftInStage == 0 {
 				o.stage++
 				o.leftInStage = lifestage.Length(o.reuses, int(o.stage), len(stages))

@@ -1,9 +1,6 @@
 package profile
 
-import (
-	"math"
-	"math/bits"
-)
+import "math"
 
 // A value below 2^precision has a bucket to itself; larger ones keep that many
 // bits, so a bucket is at most 1.6% wide.
@@ -12,18 +9,32 @@ const precision = 7
 // Histogram counts values that are not negative. All share the same buckets.
 type Histogram struct {
 	counts [(65 - precision) << (precision - 1)]int64
-	total  int64
 }
 
 // Add counts one value.
-func (h *Histogram) Add(value int64) {
-	dropped := max(bits.Len64(uint64(value))-precision, 0)
-	h.counts[dropped<<(precision-1)+int(value>>dropped)]++
-	h.total++
+func (h *Histogram) Add(value int64) { h.counts[bucketOf(value)]++ }
+
+// bucketOf reads the leading bits from a float, which is faster than counting zeros.
+func bucketOf(value int64) int64 {
+	if value >= 1<<53 {
+		value &^= 1<<10 - 1 // so that it is not rounded up
+	}
+	bucket := int64(math.Float64bits(float64(value))>>(53-precision)) - (1021+precision)<<(precision-1)
+	if value < 1<<precision {
+		bucket = value
+	}
+	return bucket
+}
+
+func (h *Histogram) total() (total int64) {
+	for _, count := range &h.counts {
+		total += count
+	}
+	return total
 }
 
 // Empty reports whether nothing was counted.
-func (h *Histogram) Empty() bool { return h.total == 0 }
+func (h *Histogram) Empty() bool { return h.total() == 0 }
 
 // middle returns the value that stands for a bucket.
 func middle(bucket int) float64 {
@@ -34,8 +45,9 @@ func middle(bucket int) float64 {
 // Median returns the middle value.
 func (h *Histogram) Median() float64 {
 	var passed int64
+	total := h.total()
 	for bucket, count := range h.counts {
-		if passed += count; 2*passed >= h.total {
+		if passed += count; 2*passed >= total {
 			return middle(bucket)
 		}
 	}
@@ -46,9 +58,10 @@ func (h *Histogram) Median() float64 {
 // each. It leaves out steps too small to see.
 func (h *Histogram) Cumulative(unit float64) (values, shares []float64) {
 	var passed, shown int64
+	total := h.total()
 	for bucket, count := range h.counts {
-		if passed += count; count > 0 && (shown == 0 || passed == h.total || passed-shown > h.total/200) {
-			values, shares = append(values, middle(bucket)*unit), append(shares, float64(passed)/float64(h.total))
+		if passed += count; count > 0 && (shown == 0 || passed == total || passed-shown > total/200) {
+			values, shares = append(values, middle(bucket)*unit), append(shares, float64(passed)/float64(total))
 			shown = passed
 		}
 	}
@@ -58,9 +71,10 @@ func (h *Histogram) Cumulative(unit float64) (values, shares []float64) {
 // KS returns the largest difference between two cumulative distributions.
 func (h *Histogram) KS(other *Histogram) (distance float64) {
 	var here, there int64
+	total, otherTotal := h.total(), other.total()
 	for bucket := range h.counts {
 		here, there = here+h.counts[bucket], there+other.counts[bucket]
-		distance = max(distance, math.Abs(float64(here)/float64(h.total)-float64(there)/float64(other.total)))
+		distance = max(distance, math.Abs(float64(here)/float64(total)-float64(there)/float64(otherTotal)))
 	}
 	return distance
 }
