@@ -115,7 +115,7 @@ type values interface {
 	setBytes(b *Batch, data []byte)
 	setZeros(b *Batch, rows int)
 	truncate(b *Batch)
-	appendRuns(dst *Batch, sources []Batch, runs []run)
+	appendRuns(dst *Batch, sources []Batch, runs []run, rows int)
 }
 
 // run is a range of rows in one of several batches.
@@ -140,28 +140,50 @@ func (s slot[T]) setBytes(b *Batch, data []byte) { *s(b) = spill.Cast[T](data) }
 func (s slot[T]) setZeros(b *Batch, rows int)    { *s(b) = make([]T, rows) }
 func (s slot[T]) truncate(b *Batch)              { *s(b) = (*s(b))[:0] }
 
-const shortRun = 4
-
-func (s slot[T]) appendRuns(dst *Batch, sources []Batch, runs []run) {
+func (s slot[T]) appendRuns(dst *Batch, sources []Batch, runs []run, rows int) {
 	from := make([][]T, len(sources))
 	for i := range sources {
 		from[i] = *s(&sources[i])
 	}
+	*s(dst) = memory.Grow(*s(dst), rows)[:len(*s(dst))+rows]
+	out := (*s(dst))[len(*s(dst))-rows:]
+	if len(out) == len(runs) {
+		for i, r := range runs {
+			out[i] = from[r.batch][r.start]
+		}
+		return
+	}
+	for _, r := range runs {
+		out = out[copy(out, from[r.batch][r.start:r.end]):]
+	}
+}
+
+// gatherer copies runs of rows, reusing its buffer.
+type gatherer struct{ singles []run }
+
+func (g *gatherer) append(dst *Batch, fields []field, sources []Batch, runs []run) {
+	const shortRun = 8
 	rows := 0
 	for _, r := range runs {
 		rows += int(r.end - r.start)
 	}
-	at := len(*s(dst))
-	out := memory.Grow(*s(dst), rows+shortRun)[:at+rows+shortRun]
-	for _, r := range runs {
-		// Copying more than a short run has spares a call, and a branch on its length.
-		if values := from[r.batch][r.start:]; r.end-r.start <= shortRun && len(values) >= shortRun {
-			to := out[at:][:shortRun]
-			to[0], to[1], to[2], to[3] = values[0], values[1], values[2], values[3]
-		} else {
-			copy(out[at:], values[:r.end-r.start])
+	// Short runs are cut into rows once, rather than looped over for each column.
+	if rows > len(runs) && rows < shortRun*len(runs) {
+		singles := memory.Grow(g.singles[:0], rows)
+		for _, r := range runs {
+			for row := r.start; row < r.end; row++ {
+				singles = append(singles, run{r.batch, row, row + 1})
+			}
 		}
-		at += int(r.end - r.start)
+		g.singles, runs = singles, singles
 	}
-	*s(dst) = out[:at]
+	for _, f := range fields {
+		f.values.appendRuns(dst, sources, runs, rows)
+	}
+}
+
+func (b *Batch) truncate() {
+	for _, f := range allFields {
+		f.values.truncate(b)
+	}
 }

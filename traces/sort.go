@@ -18,6 +18,7 @@ type sorter struct {
 	stamps, spare []stamp
 	runs          []run
 	sorted        Batch
+	gatherer
 }
 
 // sort reports whether b was out of order.
@@ -34,10 +35,8 @@ func (s *sorter) sort(b *Batch, fields []field) bool {
 		runs = extend(runs, run{0, st.index, st.index + 1})
 	}
 	s.stamps, s.runs = stamps, runs
-	for _, f := range fields {
-		f.values.truncate(&s.sorted)
-		f.values.appendRuns(&s.sorted, []Batch{*b}, s.runs)
-	}
+	s.sorted.truncate()
+	s.append(&s.sorted, fields, []Batch{*b}, runs)
 	*b, s.sorted = s.sorted, *b
 	return true
 }

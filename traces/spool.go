@@ -14,10 +14,11 @@ import (
 // spool gathers rows into full batches, sorts each by time, renumbers its ids
 // and stores it. That is done beside the gathering of the next batch.
 type spool struct {
-	columns Columns
-	fields  []field // the columns that add copies
-	sizes   []int64 // by incoming object id, for rows that have none
-	pending Batch
+	columns  Columns
+	fields   []field // the columns that add copies
+	sizes    []int64 // by incoming object id, for rows that have none
+	pending  Batch
+	gatherer gatherer
 
 	// The rest belongs to the goroutine in storing while there is one.
 	storing errgroup.Group
@@ -80,9 +81,7 @@ func (s *spool) fillSizes(sizes []int64) {
 func (s *spool) room() int { return BatchLen - s.pending.Len() }
 
 func (s *spool) add(sources []Batch, runs []run) error {
-	for _, f := range s.fields {
-		f.values.appendRuns(&s.pending, sources, runs)
-	}
+	s.gatherer.append(&s.pending, s.fields, sources, runs)
 	if s.room() > 0 {
 		return nil
 	}
@@ -99,22 +98,24 @@ func (s *spool) flush() error {
 }
 
 func (s *spool) storeFull() error {
-	if !s.columns.Has(Time) || !s.sorter.sort(&s.full, s.columns.fields()) && s.held.Len() == 0 {
+	fields := s.columns.fields()
+	moved := s.columns.Has(Time) && s.sorter.sort(&s.full, fields)
+	switch {
+	case s.provisional && s.held.Len() > 0: // The second pass will do the merging.
+		return cmp.Or(s.storeSorted(&s.held), s.storeSorted(&s.full))
+	case s.provisional, !moved && s.held.Len() == 0:
 		return s.storeSorted(&s.full)
-	}
-	if s.held.Len() == 0 {
+	case s.held.Len() == 0:
 		s.held, s.full = s.full, Batch{}
 		return nil
 	}
 	sources, next := []Batch{s.held, s.full}, 0
 	for runs := range inTimeOrder(sources) {
-		for _, f := range s.columns.fields() {
-			f.values.truncate(&s.merged[next])
-			f.values.appendRuns(&s.merged[next], sources, runs)
-			f.values.truncate(&s.full)
-		}
+		s.merged[next].truncate()
+		s.sorter.append(&s.merged[next], fields, sources, runs)
 		next++
 	}
+	s.full.truncate()
 	s.held, s.merged[1] = s.merged[1], s.held
 	return s.storeSorted(&s.merged[0])
 }
