@@ -2,6 +2,7 @@ package ingest
 
 import (
 	"cmp"
+	"runtime"
 	"sync"
 
 	"github.com/wlab/wlab/ingest/internal/formats"
@@ -94,6 +95,9 @@ func (r *reader) runParallel(j *job) error {
 	p := pipeline{reader: r, job: j, lastTurn: make(chan struct{})}
 	close(p.lastTurn)
 	chunks := make([]*chunk, r.workers)
+	if r.workers == runtime.GOMAXPROCS(0) {
+		chunks = append(chunks, nil) // One more takes the core of whoever waits for a turn.
+	}
 	var workers sync.WaitGroup
 	for i := range chunks {
 		chunks[i] = r.takeChunk()
