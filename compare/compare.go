@@ -33,6 +33,8 @@ type Options struct {
 	// Shuffled adds the real trace in random order: what popularity and sizes
 	// achieve without locality.
 	Shuffled bool
+	// Estimate lets large traces be replayed as by [replay.Estimate].
+	Estimate bool
 	Seed     uint64
 	Jobs     int // 0 means all cores
 	Progress func(done, total int64)
@@ -43,6 +45,8 @@ type Result struct {
 	fit.Comparison
 	Unit   replay.Unit `json:"unit"`
 	Curves []Curve     `json:"hit_ratios"`
+	// Estimated is set if some hit ratios come from a sample.
+	Estimated bool `json:"estimated,omitempty"`
 	// Warnings tell of runs that were left out, and of where a replay does not fit a trace.
 	Warnings []string `json:"warnings,omitempty"`
 }
@@ -133,7 +137,8 @@ func Run(ctx context.Context, original, synthetic *traces.Trace, o Options) (*Re
 			return nil, err
 		}
 	}
-	r := &Result{*comparison, o.Unit, curves(setups, results), replay.Warnings(slices.Concat(results...))}
+	r := &Result{Comparison: *comparison, Unit: o.Unit, Curves: curves(setups, results), Warnings: replay.Warnings(slices.Concat(results...))}
+	r.Estimated = slices.ContainsFunc(slices.Concat(results...), replay.Result.Estimated)
 	if !slices.ContainsFunc(results[0], func(r replay.Result) bool { return r.Hits > 0 }) {
 		r.Warnings = append(r.Warnings, "The real trace has no hit in any of these caches, so the errors say little. Try larger sizes.")
 	}
@@ -157,6 +162,9 @@ func (o Options) replay(ctx context.Context, t *traces.Trace, setups []replay.Se
 			capacity, _ := setup.Size.Capacity(t, o.Unit) // the grid has checked it
 			setups[i].Size = replay.Size(strconv.FormatInt(max(capacity, 1), 10))
 		}
+	}
+	if o.Estimate {
+		return replay.Estimate(ctx, t, setups, options)
 	}
 	return replay.Run(ctx, t, setups, options)
 }

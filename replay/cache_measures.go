@@ -10,11 +10,12 @@ import (
 
 // The measures that come with parameters that any policy takes.
 var (
-	outcomeMeasures = []struct {
+	uncacheableMeasure = catalog.Measure{Name: "uncacheable_ratio", Title: "Requests that may not be cached", Unit: catalog.Share}
+	outcomeMeasures    = []struct {
 		bit cache.Outcome
 		catalog.Measure
 	}{
-		{cache.Uncacheable, catalog.Measure{Name: "uncacheable_ratio", Title: "Requests that may not be cached", Unit: catalog.Share}},
+		{cache.Uncacheable, uncacheableMeasure},
 		{cache.Expired, catalog.Measure{Name: "expired_ratio", Title: "Requests that missed on an expired copy", Unit: catalog.Share, Better: catalog.Lower}},
 		{cache.Stale, catalog.Measure{Name: "stale_ratio", Title: "Requests served a stale copy", Unit: catalog.Share, Better: catalog.Lower}},
 		{cache.Revalidated, catalog.Measure{Name: "revalidated_ratio", Title: "Requests that revalidated a copy", Unit: catalog.Share, Better: catalog.Lower}},

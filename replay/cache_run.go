@@ -24,11 +24,19 @@ func cacheDesign(policy cache.Policy) design {
 			if policy.Partial() || p.unit == Bytes && chunks.Ranged(p.trace) {
 				return startPieceCache(ctx, p, policy)
 			}
-			return newSingleCache(p, policy, p.config()), nil
+			if isPlainInfinite(policy) && p.observe == nil {
+				return newInfiniteCache(p, policy), nil
+			}
+			config := p.config()
+			_, last := p.trace.Span()
+			config.Until = max(last, 1)
+			return newSingleCache(p, policy, config), nil
 		},
 	}
 	if policy.Partial() {
 		d.memory = func(p *plan) int64 { return pieceMemory(p, policy) }
+	} else if isPlainInfinite(policy) {
+		d.memory = nil
 	}
 	return d
 }

@@ -9,8 +9,8 @@ import (
 )
 
 func TestEstimatesAreWithinHalfAPoint(t *testing.T) {
-	defer func(n float64) { sampleRequests = n }(sampleRequests)
-	sampleRequests = 20_000
+	defer func(n int64) { leastEstimated = n }(leastEstimated)
+	leastEstimated = 0
 	hugeAndPopular := tracetest.Zipf(2, 600_000, 100_000, 1000)
 	for row := 0; row < len(hugeAndPopular.Size); row += 50 {
 		hugeAndPopular.Object[row], hugeAndPopular.Size[row] = 100_000, 200_000

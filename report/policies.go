@@ -154,17 +154,12 @@ func (a *analysis) answerPolicy() Answer {
 		sentence += fmt.Sprintf(" No policy that fetches on demand can pass %s, which leaves at most %.1f points above %s.",
 			units.Percent(limit), 100*max(limit-meanOf(best, hitRatio), 0), best.Name)
 	}
-	return Answer{Headline: best.Name, Text: sentence, Estimated: slices.ContainsFunc(results, isEstimate)}
+	return Answer{Headline: best.Name, Text: sentence, Estimated: slices.ContainsFunc(results, replay.Result.Estimated)}
 }
 
 // weighsBytes reports whether the origin's traffic is known well enough to advise on.
 func (a *analysis) weighsBytes() bool {
 	return a.unit == replay.Bytes && !a.overview.Ranges.bytesUnplaced()
-}
-
-func isEstimate(r replay.Result) bool {
-	_, sampled := r.Measure("sample")
-	return sampled
 }
 
 func originChange(s, lru replay.Standing) string {
@@ -188,13 +183,13 @@ func (a *analysis) policyTable() *table.Captioned {
 	for _, standing := range replay.Rank(a.brief(), nil) {
 		row := []string{standing.String()}
 		for _, r := range standing.Results {
-			if row = append(row, units.Percent(r.HitRatio())); isEstimate(r) {
+			if row = append(row, units.Percent(r.HitRatio())); r.Estimated() {
 				row[len(row)-1] = "~" + row[len(row)-1]
 			}
 		}
 		t.Row(row...)
 	}
-	if slices.ContainsFunc(a.results, isEstimate) {
+	if slices.ContainsFunc(a.results, replay.Result.Estimated) {
 		t.Caption += " (~ marks an estimate from a sample of the objects; --exact replays them all)"
 	}
 	return t

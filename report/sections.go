@@ -10,6 +10,7 @@ import (
 	"github.com/wlab/wlab/charts"
 	"github.com/wlab/wlab/internal/table"
 	"github.com/wlab/wlab/internal/text"
+	"github.com/wlab/wlab/replay"
 )
 
 // section is a part of the page below the answers.
@@ -105,7 +106,11 @@ func (a *analysis) sizeSection() section {
 		targets = append(targets, fmt.Sprint(answer.Target.Ratio))
 	}
 	if a.curveSample() < 1 {
-		sample, s.Note = []string{"--sample", fmt.Sprint(a.curveSample())}, estimateNote
+		var sizes []string
+		for _, point := range a.curve.Curves[0].Points {
+			sizes = append(sizes, fmt.Sprint(point.Capacity))
+		}
+		sample, s.Note = append(list("--size", sizes), "--sample", fmt.Sprint(a.curveSample())), estimateNote
 	}
 	s.Figures = pictures(charts.MRC(a.curve))
 	s.Command = a.cacheCommand("mrc", list("--policy", []string{baseline + a.sharedParameters()}), list("--target", targets), sample, a.runFlags(), a.plotsFlag())
@@ -126,7 +131,7 @@ func (a *analysis) policySection() section {
 			policies = append(policies, r.Policy)
 		}
 	}
-	if slices.ContainsFunc(a.results, isEstimate) {
+	if slices.ContainsFunc(a.results, replay.Result.Estimated) {
 		s.Note = estimateNote
 	}
 	s.Tables = []table.Captioned{*a.policyTable()}
@@ -141,7 +146,7 @@ func (a *analysis) sharingSection() section {
 		s.Absent = a.answerSharing().Text
 		return s
 	}
-	if slices.ContainsFunc(a.sharing.results, isEstimate) {
+	if slices.ContainsFunc(a.sharing.results, replay.Result.Estimated) {
 		s.Note = estimateNote
 	}
 	s.Figures = pictures(charts.Replay(a.sharing.results), "network-hit-ratio", "network-local-hit-ratio")
@@ -153,6 +158,9 @@ func (a *analysis) sharingSection() section {
 func (a *analysis) twinSection() section {
 	s := section{ID: "twin", Title: "Synthetic twin", Tables: a.comparison.Tables()}
 	s.Figures = pictures(charts.Compare(a.comparison), "compare-hit-ratio", "compare-byte-hit-ratio", "compare-popularity", "compare-reuse-times")
+	if a.comparison.Estimated {
+		s.Note = estimateNote
+	}
 	if len(a.Paths) == 0 {
 		return s
 	}

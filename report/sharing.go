@@ -91,7 +91,7 @@ func (a *analysis) answerSharing() Answer {
 		Headline: points(max(asking.HitRatio(), hashing.HitRatio()) - alone.HitRatio()),
 		Text: fmt.Sprintf("%s, each an LRU cache of %s. Alone they hit %s. Asking each other on a miss gives %s, and giving each object one home by hashing gives %s.",
 			division, a.capacity(alone.Capacity), units.Percent(alone.HitRatio()), units.Percent(asking.HitRatio()), units.Percent(hashing.HitRatio())),
-		Estimated: isEstimate(alone) || isEstimate(asking) || isEstimate(hashing),
+		Estimated: alone.Estimated() || asking.Estimated() || hashing.Estimated(),
 	}
 }
 
@@ -102,7 +102,7 @@ func (a *analysis) answerShield() Answer {
 	}
 	alone := s.resultOf("edge")
 	requests := 1 - float64(s.shielded.Misses)/float64(max(alone.Misses, 1))
-	answer := Answer{Headline: units.Percent(requests) + " of origin requests", Estimated: isEstimate(alone) || isEstimate(s.shielded)}
+	answer := Answer{Headline: units.Percent(requests) + " of origin requests", Estimated: alone.Estimated() || s.shielded.Estimated()}
 	answer.Text = fmt.Sprintf("Behind %d edge servers of %s each, an LRU shield as large as all of them together would spare the origin %s of its requests",
 		s.servers, a.capacity(alone.Capacity), units.Percent(requests))
 	if a.weighsBytes() {

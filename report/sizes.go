@@ -3,6 +3,7 @@ package report
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -23,34 +24,66 @@ func (a *analysis) findSizes(ctx context.Context, progress func(done, total int6
 	if err != nil {
 		return err
 	}
-	o := mrc.Options{
-		Policies: []cache.Policy{policy}, Objects: a.unit == replay.Objects, Sample: a.curveSample(),
-		Seed: a.Seed, Jobs: a.Jobs, Progress: progress,
-	}
+	o := mrc.Options{Policies: []cache.Policy{policy}, Objects: a.unit == replay.Objects, Seed: a.Seed, Jobs: a.Jobs, Progress: progress}
 	for _, goal := range goals {
 		if a.best.Hits > 0 {
 			o.Targets = append(o.Targets, mrc.Target{Ratio: goal * a.best.HitRatio()})
 		}
 	}
+	for _, share := range a.curveSamples() {
+		o.Sample, o.Sizes = share, a.sampledSizes(share)
+		if a.curve, err = mrc.Run(ctx, a.replayed, o); err != nil || a.curveHolds() {
+			return err
+		}
+	}
+	o.Sample, o.Sizes = 1, nil
 	a.curve, err = mrc.Run(ctx, a.replayed, o)
 	return err
 }
 
-// curveSample is the median sample that the policies needed, and 1 if they all ran
-// in full.
-func (a *analysis) curveSample() float64 {
-	var shares []float64
-	for _, r := range a.results {
-		if share, sampled := r.Measure("sample"); sampled {
-			shares = append(shares, share)
+// curveSamples returns the shares that are worth a try, the smallest first.
+func (a *analysis) curveSamples() (shares []float64) {
+	const fewestRequests, fewestObjects = 200_000, 20_000
+	for share := 1.0 / 8; a.isLarge() && share*float64(a.replayed.Len()) >= fewestRequests && share*float64(a.replayed.Objects()) >= fewestObjects; share /= 4 {
+		shares = slices.Insert(shares, 0, share)
+	}
+	return shares
+}
+
+// sampledSizes returns the capacities of a curve: those of LRU's exact runs and some
+// round ones, from where the sample's cache holds enough objects.
+func (a *analysis) sampledSizes(share float64) (sizes []int64) {
+	const fewestResidents = 200
+	footprint := a.replayed.Footprint()
+	if a.unit == replay.Objects {
+		footprint = int64(a.replayed.Objects())
+	}
+	for _, divisor := range []int64{10000, 2000, 500, 200, 50, 20, 5, 2, 1} {
+		sizes = append(sizes, footprint/divisor)
+	}
+	for _, r := range a.results[:len(a.Sizes)] {
+		sizes = append(sizes, r.Capacity)
+	}
+	least := float64(footprint) / float64(a.replayed.Objects()) * fewestResidents / share
+	return slices.DeleteFunc(sizes, func(size int64) bool { return float64(size) < least })
+}
+
+// curveHolds reports whether a sampled curve agrees with LRU's exact runs, and reaches
+// down to its answers.
+func (a *analysis) curveHolds() bool {
+	const tolerance = 0.003
+	points, checked := a.curve.Curves[0].Points, false
+	for _, exact := range a.results[:len(a.Sizes)] {
+		if at := slices.IndexFunc(points, func(p mrc.Point) bool { return p.Capacity == exact.Capacity }); at >= 0 {
+			if checked = true; max(math.Abs(points[at].HitRatio-exact.HitRatio()), math.Abs(points[at].ByteHitRatio-exact.ByteHitRatio())) > tolerance {
+				return false
+			}
 		}
 	}
-	if len(shares) == 0 {
-		return 1
-	}
-	slices.Sort(shares)
-	return shares[len(shares)/2]
+	return checked && !slices.ContainsFunc(a.curve.Answers, func(need mrc.Answer) bool { return need.Capacity < points[0].Capacity })
 }
+
+func (a *analysis) curveSample() float64 { return a.curve.Curves[0].Sample }
 
 func (a *analysis) answerBest() Answer {
 	w, r := a.overview.Workload, a.overview.Ranges

@@ -39,7 +39,7 @@ func (a *analysis) twinGrid() (policies, sizes []string) {
 }
 
 func (a *analysis) compareTwin(ctx context.Context, progress func(done, total int64)) (err error) {
-	o := compare.Options{Unit: a.unit, Seed: a.Seed, Jobs: a.Jobs, Progress: progress}
+	o := compare.Options{Unit: a.unit, Estimate: !a.Exact, Seed: a.Seed, Jobs: a.Jobs, Progress: progress}
 	o.Policies, o.Sizes = a.twinGrid()
 	a.comparison, err = compare.Run(ctx, a.analysed, a.twin, o)
 	return err
@@ -85,7 +85,7 @@ func (a *analysis) answerTwin() Answer {
 		errors += fmt.Sprintf(" and its byte hit ratio by %.1f", 100*lru.ByteMean)
 	}
 	errors += fmt.Sprintf("; of %d policies the worst, %s, is off by %.1f.", len(a.comparison.Curves), worst.Policy, 100*worst.Mean)
-	answer := Answer{Headline: fmt.Sprintf("off by %.1f points", 100*worst.Mean)}
+	answer := Answer{Headline: fmt.Sprintf("off by %.1f points", 100*worst.Mean), Estimated: a.comparison.Estimated}
 
 	var lacks []string
 	if a.chunk() > 0 || a.overview.Ranges.unplaced() {

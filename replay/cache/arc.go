@@ -59,25 +59,24 @@ func (c *arc) Get(r Request) bool {
 	return true
 }
 
-func (c *arc) Put(r Request) bool {
-	if c.Contains(r.Object) {
-		return false
-	}
-	found, returned := c.takeGhost(r)
-	switch {
+func (c *arc) Put(r Request) bool { return !c.Contains(r.Object) && c.putMissing(r) }
+
+func (c *arc) putMissing(r Request) bool {
+	to := recent
+	switch found, returned := c.takeGhost(r); {
 	case c.cannotHold(r.Size):
 		return false
 	case returned:
-		for c.lacksRoom(r.Size) {
+		for to = frequent; c.lacksRoom(r.Size); {
 			c.replace(found == frequent)
 		}
-		c.admit(r, frequent)
 	default:
 		for c.lacksRoom(r.Size) {
 			c.evictForNewcomer(r.Size)
 		}
-		c.admit(r, recent)
 	}
+	c.occupy(r.Size)
+	c.push(record{size: r.Size, object: r.Object}, c.ring(to))
 	return true
 }
 
@@ -117,12 +116,19 @@ func (c *arc) replace(recentLosesTie bool) {
 	}
 }
 
+// runBlock spells out Get, which is too large to be inlined.
 func (c *arc) runBlock(objects []int32, sizes []int64, outcomes []Outcome) {
+	if !c.takesBlock(objects, sizes) {
+		runBlock(c, &block{objects, sizes, zeros, nevers, outcomes})
+		return
+	}
+	flat, again := c.flat, c.ring(frequent)
 	for i, object := range objects {
-		if r := (Request{Object: object, Size: sizes[i]}); c.Get(r) {
-			outcomes[i] = Hit
+		slot := position(flat[object])
+		if q := &c.queues[slot&1]; q.isResident(slot) {
+			flat[object], outcomes[i] = int32(again.append(q.dequeue(slot))), Hit
 		} else {
-			outcomes[i] = missed(c.Put(r))
+			outcomes[i] = missed(c.putMissing(Request{Object: object, Size: sizes[i]}))
 		}
 	}
 }

@@ -34,14 +34,17 @@ type Config struct {
 	// Smallest is the size of the smallest object, if it is known. S3-FIFO uses
 	// it to tell that no object at all would fit its small queue.
 	Smallest int64
-	// Scales, if set, holds by object the factor by which a sample has shrunk it.
-	// GDSF divides by it, to rank objects by their real sizes.
-	Scales []float64
 	// Seed fixes a policy's random choices.
 	Seed uint64
+	// Until, if not 0, promises that no request comes later, that all objects are below
+	// Objects, and that [Run] alone serves them. Plain lifetimes then cost far less, and
+	// the cache need not be a [Proxy].
+	Until int64
 	// OnEvict, if set, is told of each object that is evicted or expires, but
 	// not of those given to Remove. It must not call the cache.
 	OnEvict func(object int32)
+
+	scales []float64 // see Policy.Scaled
 }
 
 // Cache is one cache under one policy. It is not safe for concurrent use.

@@ -37,6 +37,9 @@ func (c *fifo) canDefer(objects []int32, sizes []int64) bool {
 // missMask returns all ones if the slot is no resident's, and otherwise 0.
 func missMask(slot, residents position) int64 { return (int64(slot) - int64(residents)) >> 63 }
 
+// choose returns a where the mask is all ones, and b where it is 0.
+func choose(mask int64, a, b position) position { return b ^ (a^b)&position(mask) }
+
 func (c *fifo) runDeferred(objects []int32, sizes []int64, outcomes []Outcome) {
 	q, flat := c.ring(0), c.flat
 	end, residents := q.end, q.residents
@@ -45,7 +48,7 @@ func (c *fifo) runDeferred(objects []int32, sizes []int64, outcomes []Outcome) {
 		slot := position(flat[object])
 		miss := missMask(slot, residents)
 		*q.at(end) = record{size: sizes[i], object: object}
-		flat[object] = int32(slot ^ (slot^end)&position(miss))
+		flat[object] = int32(choose(miss, end, slot))
 		end += step & position(miss)
 		added, misses = added+sizes[i]&miss, misses-miss
 		outcomes[i] = Hit - Outcome(miss)
@@ -61,7 +64,7 @@ func (c *lru) runDeferred(objects []int32, sizes []int64, outcomes []Outcome) {
 		slot := position(flat[object])
 		miss := missMask(slot, residents)
 		// A miss takes its size from, and leaves its hole in, the slot that it is about to fill.
-		newest, old := q.at(end), q.at(slot^(slot^end)&position(miss))
+		newest, old := q.at(end), q.at(choose(miss, end, slot))
 		*newest = record{size: sizes[i], object: object}
 		size := old.size
 		old.size = 0

@@ -5,7 +5,7 @@ package cache
 // Caching Policy", 1998). Every miss costs the same.
 type gdsf struct{ scales []float64 }
 
-func newGDSF(c Config) evicting { return &ranked{store: newStore(c), ranker: &gdsf{scales: c.Scales}} }
+func newGDSF(c Config) evicting { return &ranked{store: newStore(c), ranker: &gdsf{scales: c.scales}} }
 
 func (p *gdsf) rank(c *ranked, slot int32, r Request, isNew bool) float64 {
 	size := float64(c.entries[slot].size)

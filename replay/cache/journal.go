@@ -66,11 +66,7 @@ func (j *journal) push(r record, q *ring) {
 	if q.end == q.limit {
 		j.makeRoom(q)
 	}
-	slot := q.end
-	*q.at(slot) = r
-	q.end += step
-	q.weight += r.size
-	j.set(r.object, int32(slot))
+	j.set(r.object, int32(q.append(r)))
 }
 
 // oldest returns the first resident of a queue that is not empty.
@@ -176,6 +172,29 @@ func (j *journal) oldestUnused(q queue) record {
 		}
 		j.moveOldest(q, q, r.count-1)
 	}
+}
+
+// takesBlock reports whether a block may be served out of order: nobody is to be told
+// of evictions, all its objects are in the flat index and fit, and both queues have
+// slots to spare for them.
+func (j *journal) takesBlock(objects []int32, sizes []int64) bool {
+	if j.onEvict != nil || j.filled > 0 || j.capacity >= 1<<56 { // or a sum of sizes could overflow
+		return false
+	}
+	for i, object := range objects {
+		if uint(object) >= uint(len(j.flat)) || j.cannotHold(sizes[i]) {
+			return false
+		}
+	}
+	return j.spareSlots(&j.queues[0]) && j.spareSlots(&j.queues[1])
+}
+
+func (j *journal) spareSlots(q *ring) bool {
+	const needed = step * (blockLen + 1)
+	if q.limit-q.end < needed {
+		j.makeRoom(q)
+	}
+	return q.limit-q.end >= needed
 }
 
 func (j *journal) lookAhead(objects []int32) {

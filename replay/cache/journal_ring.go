@@ -57,6 +57,14 @@ func (q *ring) pass() {
 	}
 }
 
+// append needs a slot to spare. The caller must point the index at it.
+func (q *ring) append(r record) position {
+	slot := q.end
+	*q.at(slot) = r
+	q.end, q.weight = slot+step, q.weight+r.size
+	return slot
+}
+
 // dequeue returns a resident and leaves a hole. The caller must push it or unset its object.
 func (q *ring) dequeue(slot position) record {
 	r := q.at(slot)
@@ -66,7 +74,7 @@ func (q *ring) dequeue(slot position) record {
 	return taken
 }
 
-// makeRoom raises the limit of a queue whose end has reached it.
+// makeRoom raises the limit of a queue whose end is near it.
 func (j *journal) makeRoom(q *ring) {
 	if nearlyFull := len(q.records) - len(q.records)/8; int(q.end-q.ghosts)/step >= nearlyFull {
 		switch held := q.held(); {

@@ -38,6 +38,7 @@ type kind struct {
 	configure func(*spec.Args) constructor
 	cost      cost
 	offline   bool
+	scales    []float64
 	// adjust adds the rules of a real server that no common parameter expresses.
 	adjust func(*spec.Args, *rules)
 }
@@ -92,19 +93,30 @@ func Policies() []catalog.Entry { return policies.Entries() }
 func CommonParams() []catalog.Param { return slices.Concat(admissionParams(), ruleParams, pieceParams) }
 
 // New returns an empty cache. It is a [*Proxy] if the policy has lifetimes, a
-// minimum of uses or an overhead.
+// minimum of uses or an overhead, but see Config.Until.
 func (p Policy) New(c Config) Cache {
-	if p.rules.needProxy() {
+	c.scales = p.row.Value.scales
+	switch {
+	case c.Until != 0 && c.OnEvict == nil && p.rules.onlyExpire():
+		return newExpiring(c, p.rules, p.newPlain(c))
+	case p.rules.needProxy():
 		return newProxy(c, p.rules, p.newPlain)
 	}
 	return p.newPlain(c)
 }
 
-func (p Policy) newPlain(c Config) Cache {
+func (p Policy) newPlain(c Config) evicting {
 	if len(p.filters) > 0 {
 		return newFiltered(c, p.build(c), p.filters)
 	}
 	return p.build(c)
+}
+
+// Scaled returns the policy for a sample in which each object's size was multiplied
+// by its scale. GDSF then still ranks the objects by their real sizes.
+func (p Policy) Scaled(scales []float64) Policy {
+	p.row.Value.scales = scales
+	return p
 }
 
 // Name returns the name without parameters.

@@ -13,7 +13,7 @@ import (
 // Its clock is the latest time that it has been given.
 type Proxy struct {
 	rules
-	inner Cache
+	inner evicting
 	now   int64
 
 	// known has the residents at their own sizes, and as ghosts the objects whose
@@ -34,7 +34,7 @@ type copyState struct {
 // proxyCost is the bytes of an entry, its copyState and its items in removals.
 const proxyCost = 24 + 48 + 32
 
-func newProxy(config Config, r rules, newInner func(Config) Cache) *Proxy {
+func newProxy(config Config, r rules, newInner func(Config) evicting) *Proxy {
 	p := &Proxy{rules: r, now: math.MinInt64, known: newStore(config)}
 	// The owner hears of evictions and expiries alike, from known.
 	config.OnEvict = p.evicted
@@ -200,9 +200,7 @@ func (p *Proxy) countUse(slot int32, r Request) bool {
 
 // lookAhead prefetches for the coming requests, victims and removals.
 func (p *Proxy) lookAhead(objects []int32) {
-	if ahead, ok := p.inner.(lookAheader); ok {
-		ahead.lookAhead(objects)
-	}
+	p.inner.lookAhead(objects)
 	if len(p.known.flat) == 0 {
 		return
 	}

@@ -128,15 +128,20 @@ func (r *ranking) scan() {
 		panic("cache: no resident to evict")
 	}
 	r.bound = r.nextBound()
-	for slot, key := range r.keys {
-		if key.less(r.bound) == 1 {
-			r.others = append(r.others, keyedSlot{key, int32(slot)})
+	found, bound := r.others, r.bound
+	const piece = 256
+	for from := 0; from < len(r.keys); from += piece {
+		keys, n := r.keys[from:min(from+piece, len(r.keys))], len(found)
+		found = slices.Grow(found, len(keys))[:n+len(keys)]
+		for i, key := range keys {
+			found[n] = keyedSlot{key, int32(from + i)}
+			n += key.less(bound)
 		}
+		found = found[:n]
 	}
-	r.others.restore()
-	for len(r.others) > 0 {
-		r.due.push(r.others.pop())
-	}
+	r.due.replace(found)
+	sortNodes(r.due.nodes, found)
+	r.others = found[:0]
 }
 
 // nextBound finds it in a sample of the keys. At least one of those is below it.

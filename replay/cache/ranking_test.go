@@ -65,3 +65,19 @@ func TestRankingWithoutEvictionsStaysSmall(t *testing.T) {
 		t.Errorf("the queue has room for %d, and the lowest is %d", cap(r.newcomers.nodes), r.lowest())
 	}
 }
+
+func TestSortNodes(t *testing.T) {
+	random := rand.New(rand.NewPCG(2, 2))
+	for _, n := range []int{0, 1, 13, 200, 5000} {
+		for _, rankBits := range []int{0, 2, 20, 64} {
+			nodes := make([]keyedSlot, n)
+			for i, tick := range random.Perm(n) {
+				nodes[i] = keyedSlot{sortKey{random.Uint64() >> (64 - random.IntN(rankBits+1)), uint64(tick) << (tick % 2 * 40)}, int32(i)}
+			}
+			want := slices.SortedFunc(slices.Values(nodes), func(a, b keyedSlot) int { return cmp.Or(cmp.Compare(a.rank, b.rank), cmp.Compare(a.tick, b.tick)) })
+			if sortNodes(nodes, make([]keyedSlot, n)); !slices.Equal(nodes, want) {
+				t.Errorf("%d keys with ranks of %d bits are out of order", n, rankBits)
+			}
+		}
+	}
+}

@@ -63,6 +63,7 @@ func Run(c Cache, batch Batch, outcomes []Outcome) {
 	ahead, looksAhead := c.(lookAheader)
 	runner, hasLoop := c.(blockRunner)
 	proxy, isProxy := c.(*Proxy)
+	expirer, expires := c.(*expiring)
 	for from := 0; from < len(batch.Object); from += blockLen {
 		to := min(from+blockLen, len(batch.Object))
 		b := block{
@@ -78,6 +79,8 @@ func Run(c Cache, batch Batch, outcomes []Outcome) {
 		switch {
 		case hasLoop:
 			runner.runBlock(b.object, b.size, b.outcome)
+		case expires:
+			expirer.serveBlock(&b, columnOr(zeros, batch.Lifetime, from, to))
 		case isProxy:
 			for i, logged := range columnOr(zeros, batch.Lifetime, from, to) {
 				b.outcome[i] = proxy.Serve(Request{b.object[i], b.size[i], b.time[i], b.next[i]}, logged)

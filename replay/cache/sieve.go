@@ -40,13 +40,3 @@ func (c *sieve) nextVictim() int32 {
 	}
 	return c.oldest(c.ahead).object
 }
-
-func (c *sieve) runBlock(objects []int32, sizes []int64, outcomes []Outcome) {
-	for i, object := range objects {
-		if r := (Request{Object: object, Size: sizes[i]}); c.Get(r) {
-			outcomes[i] = Hit
-		} else {
-			outcomes[i] = missed(c.Put(r))
-		}
-	}
-}

@@ -34,7 +34,7 @@ func (s *sample) newHistogram() *histogram {
 		return h
 	}
 	for _, size := range s.Sizes {
-		h.cuts = append(h.cuts, resize(size, s.rate))
+		h.cuts = append(h.cuts, resize(size, s.kept.Share))
 	}
 	for _, cut := range h.cuts {
 		h.bin(h.index(cut)).split = true

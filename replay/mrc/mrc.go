@@ -19,6 +19,7 @@ import (
 	"github.com/wlab/wlab/replay"
 	"github.com/wlab/wlab/replay/cache"
 	"github.com/wlab/wlab/replay/internal/caveats"
+	"github.com/wlab/wlab/replay/internal/sampling"
 	"github.com/wlab/wlab/traces"
 )
 
@@ -166,7 +167,7 @@ func (o Options) check(t *traces.Trace) error {
 		if policy.Sized() && o.Objects {
 			return fmt.Errorf("%s looks at bytes, but capacities count objects here", policy)
 		}
-		if needsAll(policy) && o.Sample > 0 && o.Sample < 1 {
+		if sampling.NeedsAll(policy) && o.Sample > 0 && o.Sample < 1 {
 			return option.Errorf("%s cannot be estimated from a sample; leave out %s", policy, sampleOption)
 		}
 	}

@@ -9,7 +9,7 @@ import (
 	"github.com/wlab/wlab/internal/units"
 	"github.com/wlab/wlab/replay"
 	"github.com/wlab/wlab/replay/cache"
-	"github.com/wlab/wlab/traces"
+	"github.com/wlab/wlab/replay/internal/sampling"
 )
 
 // An automatic sample keeps at least this many requests and objects.
@@ -18,17 +18,13 @@ const (
 	sampleObjects  = 100_000
 )
 
-// needsAll reports whether the policy looks beyond the requests for an object,
-// which are all that a sample keeps of it.
-func needsAll(policy cache.Policy) bool { return policy.Invalidates() || policy.Prefetch() > 0 }
-
 // rate returns the share of objects on which to study the policy.
 func (s *study) rate(policy cache.Policy) float64 {
 	if s.Sample > 0 {
 		return s.Sample
 	}
 	needed := max(sampleRequests/float64(s.trace.Len()), sampleObjects/float64(s.trace.Objects()))
-	if isPlainLRU(policy) || needsAll(policy) || needed > 0.25 {
+	if isPlainLRU(policy) || sampling.NeedsAll(policy) || needed > 0.25 {
 		return 1
 	}
 	return math.Ceil(needed*1000) / 1000
@@ -40,9 +36,18 @@ type sample struct {
 	*study
 	policy cache.Policy
 	whole  *survey
+	kept   *sampling.Sample // the trace itself at a Share of 1
+	warmup int64            // requests of kept
+	// excess is by how much kept has too many of the misses that no room avoids.
+	excess misses
+}
+
+// misses are counted by weight.
+type misses struct{ requests, bytes float64 }
+
+type sampleKey struct {
+	method sampling.Method
 	rate   float64
-	kept   *traces.Trace
-	warmup int64 // requests of kept
 }
 
 func (s *study) sample(ctx context.Context, policy cache.Policy, rate float64) (*sample, error) {
@@ -50,21 +55,47 @@ func (s *study) sample(ctx context.Context, policy cache.Policy, rate float64) (
 	if err != nil {
 		return nil, err
 	}
-	made := &sample{study: s, policy: policy, whole: whole, rate: rate, kept: s.trace, warmup: s.warmup}
+	all := &sample{study: s, policy: policy, whole: whole, kept: &sampling.Sample{Trace: s.trace, Share: 1}, warmup: s.warmup}
 	if rate == 1 {
-		return made, nil
+		return all, nil
 	}
-	if made.kept = s.samples[rate]; made.kept == nil {
-		if made.kept, err = s.trace.Sample(ctx, rate, s.Seed); err != nil {
+	use := sampling.AddsSizes
+	if s.Objects {
+		use = sampling.CountsObjects
+	} else if s.ranged {
+		use = sampling.NeedsSizes
+	}
+	key := sampleKey{max(sampling.MethodFor(policy, use), sampling.Even), rate}
+	if s.samples[key] == nil {
+		kept, err := key.method.Take(ctx, s.trace, rate, s.Seed)
+		if err != nil {
 			return nil, err
 		}
-		s.samples[rate] = made.kept
+		s.samples[key] = kept
 	}
+	made := &sample{study: s, policy: policy, whole: whole, kept: s.samples[key]}
 	if made.kept.Len() == 0 {
 		return nil, fmt.Errorf("a sample of %.4g%% holds none of the trace's %d objects; take a larger one", 100*rate, s.trace.Objects())
 	}
 	made.warmup = int64(float64(s.warmup) / float64(s.trace.Len()) * float64(made.kept.Len()))
-	return made, nil
+	if policy.Timed() {
+		err = made.findExcess(ctx, all)
+	}
+	return made, err
+}
+
+func (s *sample) findExcess(ctx context.Context, all *sample) error {
+	roomy := []replay.Setup{{Policy: sampling.Roomy(s.policy)}}
+	_, exact, err := all.run(ctx, roomy)
+	if err != nil {
+		return err
+	}
+	_, sampled, err := s.run(ctx, roomy)
+	if err != nil {
+		return err
+	}
+	s.excess = misses{sampled[0].requests - exact[0].requests*s.kept.Share, sampled[0].bytes - exact[0].bytes*s.kept.Share}
+	return nil
 }
 
 // warnOfSmallCaches names the sizes at which the sample's cache is so small that
@@ -75,28 +106,28 @@ func (s *sample) warnOfSmallCaches() {
 	if chunk := s.policy.Chunk(); chunk > 0 {
 		piece = min(piece, float64(chunk))
 	}
-	least := fewestResidents * piece / s.rate
-	if s.rate < 1 && float64(s.Sizes[0]) < least {
+	least := fewestResidents * piece / s.kept.Share
+	if s.kept.Share < 1 && float64(s.Sizes[0]) < least {
 		s.warn([]string{fmt.Sprintf("Below %s%% of the footprint the sample's cache holds fewer than %d objects, so those estimates can be far off. "+
 			"A sample of 100%% is exact.", units.Figures(100*least/float64(s.footprint)), fewestResidents)})
 	}
 }
 
-// point turns the sample's hits into ratios for the whole trace. Its misses are set
+// point turns the sample's misses into ratios for the whole trace. They are set
 // against the requests that the sample should hold, not those it does: whether
 // it caught a very popular object changes its hits greatly, but not its misses.
-func (s *sample) point(capacity int64, counted, hits tally) Point {
-	if s.rate == 1 || capacity == 0 {
-		return counted.point(capacity, hits)
+func (s *sample) point(capacity int64, missed misses) Point {
+	if capacity == 0 {
+		return Point{}
 	}
 	best := s.whole.best()
-	share := func(missed, total int64, most float64) float64 {
-		return min(max(1-float64(missed)/(s.rate*float64(max(total, 1))), 0), most)
+	share := func(missed float64, total int64, most float64) float64 {
+		return min(max(1-missed/(s.kept.Share*float64(max(total, 1))), 0), most)
 	}
 	return Point{
 		capacity,
-		share(counted.requests-hits.requests, s.whole.counted.requests, best.HitRatio),
-		share(counted.bytes-hits.bytes, s.whole.counted.bytes, best.ByteHitRatio),
+		share(missed.requests-s.excess.requests, s.whole.counted.requests, best.HitRatio),
+		share(missed.bytes-s.excess.bytes, s.whole.counted.bytes, best.ByteHitRatio),
 	}
 }
 
@@ -112,33 +143,49 @@ func resize(capacity int64, factor float64) int64 {
 func (s *sample) replays(ctx context.Context, capacities ...int64) ([]Point, error) {
 	setups := make([]replay.Setup, len(capacities))
 	for i, capacity := range capacities {
-		setups[i] = replay.Setup{
-			Policy: s.policy.String(), Size: replay.Size(strconv.FormatInt(resize(capacity, s.rate), 10)),
-			Unit: s.unit(), Warmup: replay.Period(strconv.FormatInt(s.warmup, 10)), Seed: s.Seed,
-		}
+		setups[i] = replay.Setup{Policy: s.policy.String(), Size: replay.Size(strconv.FormatInt(resize(capacity, s.kept.Share), 10))}
 		if setups[i].Size == "0" {
 			setups[i].Size = "1e-20%" // a size may round down to nothing, but not be written so
 		}
 	}
-	var reported int64
-	o := replay.Options{Jobs: s.Jobs, Policies: []cache.Policy{s.policy}, Log: s.Log, Progress: func(done, _ int64) {
-		s.advance(done-reported, 0)
-		reported = done
-	}}
-	s.advance(0, s.kept.Len()*int64(len(capacities)))
-	results, err := replay.Run(ctx, s.kept, setups, o)
-	if results == nil {
-		return nil, err
-	}
+	results, missed, err := s.run(ctx, setups)
 	points := make([]Point, len(results))
 	for i, r := range results {
-		if r.Err != nil {
-			return nil, r.Err
-		}
-		points[i] = s.point(capacities[i], tally{r.Requests, r.Bytes}, tally{r.Hits, r.HitBytes})
-		if s.rate == 1 {
+		if points[i] = s.point(capacities[i], missed[i]); s.kept.Share == 1 {
+			points[i] = (&tally{r.Requests, r.Bytes}).point(capacities[i], tally{r.Hits, r.HitBytes})
 			s.warn(r.Warnings)
 		}
 	}
-	return points, nil
+	return points, err
+}
+
+// run completes the setups and replays them.
+func (s *sample) run(ctx context.Context, setups []replay.Setup) ([]replay.Result, []misses, error) {
+	for i := range setups {
+		setups[i].Unit, setups[i].Warmup, setups[i].Seed = s.unit(), replay.Period(strconv.FormatInt(s.warmup, 10)), s.Seed
+	}
+	var reported int64
+	o := replay.Options{Jobs: s.Jobs, Policies: []cache.Policy{s.policy.Scaled(s.kept.Scales)}, Log: s.Log, Progress: func(done, _ int64) {
+		s.advance(done-reported, 0)
+		reported = done
+	}}
+	missed := make([]misses, len(setups))
+	if s.kept.Scales != nil {
+		o.Outcomes = func(index int, first int64, outcomes []cache.Outcome) {
+			if first >= s.warmup {
+				missed[index].requests += s.kept.Misses(first, outcomes)
+			}
+		}
+	}
+	s.advance(0, s.kept.Len()*int64(len(setups)))
+	results, err := replay.Run(ctx, s.kept.Trace, setups, o)
+	for i, r := range results {
+		if r.Err != nil {
+			return nil, nil, r.Err
+		}
+		if missed[i].bytes = float64(r.MissedBytes); s.kept.Scales == nil {
+			missed[i].requests = float64(r.Misses)
+		}
+	}
+	return results, missed, err
 }

@@ -3,6 +3,8 @@ package mrc
 import (
 	"context"
 	"math"
+
+	"github.com/wlab/wlab/replay/internal/sampling"
 )
 
 // stack finds LRU stack distances: the summed sizes of an object and of all
@@ -88,7 +90,7 @@ func (s *stack) pack() {
 // steps returns LRU's whole curve. A request hits from the capacity at which the
 // farthest of its pieces does, and each piece's bytes from their own.
 func (s *sample) steps(ctx context.Context) ([]Point, error) {
-	st, err := s.stream(s.kept, s.policy, s.warmup)
+	st, err := s.stream(s.kept.Trace, s.policy, s.warmup)
 	if err != nil {
 		return nil, err
 	}
@@ -108,7 +110,15 @@ func (s *sample) steps(ctx context.Context) ([]Point, error) {
 		if s.advance(t.begun.requests, 0); !t.counted {
 			return
 		}
-		counted.add(t.begun)
+		if counted.add(t.begun); s.kept.Scales != nil {
+			counted.requests -= t.begun.requests
+			for i, distance := range distances {
+				weight := int64(s.kept.Scales[t.ids[i]] * sampling.FullWeight)
+				counted.requests += weight
+				counts.add(distance, tally{weight, t.wanted[i]})
+			}
+			return
+		}
 		for i, distance := range distances {
 			part := t.part(i)
 			if part.of == 1 {
@@ -130,7 +140,15 @@ func (s *sample) steps(ctx context.Context) ([]Point, error) {
 	var steps []Point
 	for bin := range counts.filled() {
 		hits.add(bin.tally)
-		steps = append(steps, s.point(resize(bin.farthest, 1/s.rate), counted, hits))
+		if s.kept.Share == 1 {
+			steps = append(steps, counted.point(bin.farthest, hits))
+			continue
+		}
+		missed := misses{float64(counted.requests - hits.requests), float64(counted.bytes - hits.bytes)}
+		if s.kept.Scales != nil {
+			missed.requests /= sampling.FullWeight
+		}
+		steps = append(steps, s.point(resize(bin.farthest, 1/s.kept.Share), missed))
 	}
 	return steps, err
 }

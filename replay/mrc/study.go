@@ -9,6 +9,7 @@ import (
 	"github.com/wlab/wlab/replay"
 	"github.com/wlab/wlab/replay/cache"
 	"github.com/wlab/wlab/replay/internal/chunks"
+	"github.com/wlab/wlab/replay/internal/sampling"
 	"github.com/wlab/wlab/traces"
 )
 
@@ -21,8 +22,8 @@ type study struct {
 	footprint int64 // of whole objects
 	warmup    int64 // requests
 
-	surveys  map[string]*survey        // by lruLike
-	samples  map[float64]*traces.Trace // by rate
+	surveys  map[string]*survey // by lruLike
+	samples  map[sampleKey]*sampling.Sample
 	warnings []string
 
 	done, total int64 // requests, for Progress
@@ -40,7 +41,7 @@ func newStudy(t *traces.Trace, o Options) (*study, error) {
 		}
 		o.Policies = []cache.Policy{lru}
 	}
-	s := &study{Options: o, trace: t, footprint: int64(t.Objects()), surveys: map[string]*survey{}, samples: map[float64]*traces.Trace{}}
+	s := &study{Options: o, trace: t, footprint: int64(t.Objects()), surveys: map[string]*survey{}, samples: map[sampleKey]*sampling.Sample{}}
 	if !o.Objects {
 		s.footprint, s.ranged = t.Footprint(), chunks.Ranged(t)
 	}
@@ -86,17 +87,17 @@ func lruLike(policy cache.Policy) string {
 func isPlainLRU(policy cache.Policy) bool { return policy.String() == lruLike(policy) }
 
 func (s *sample) curve(ctx context.Context) (Curve, error) {
-	curve := Curve{Policy: s.policy.String(), Sample: s.rate, Objects: s.kept.Objects()}
+	curve := Curve{Policy: s.policy.String(), Sample: s.kept.Share, Objects: s.kept.Objects()}
 	var err error
 	if isPlainLRU(s.policy) {
-		curve.Method = choose(s.rate, Stack, Shards)
+		curve.Method = choose(s.kept.Share, Stack, Shards)
 		curve.Steps, err = s.steps(ctx)
 		for _, size := range s.Sizes {
 			curve.Points = append(curve.Points, at(curve.Steps, size))
 		}
 		return curve, err
 	}
-	curve.Method = choose(s.rate, Replay, Scaled)
+	curve.Method = choose(s.kept.Share, Replay, Scaled)
 	curve.Points, err = s.replays(ctx, s.Sizes...)
 	return curve, err
 }
@@ -113,8 +114,10 @@ func (s *study) analyse(ctx context.Context, policy cache.Policy) (Curve, []Answ
 	}
 	sample.warnOfSmallCaches()
 	if s.Check && curve.Sample < 1 {
-		whole := *sample
-		whole.rate, whole.kept, whole.warmup = 1, s.trace, s.warmup
+		whole, err := s.sample(ctx, policy, 1)
+		if err != nil {
+			return Curve{}, nil, err
+		}
 		truth, err := whole.curve(ctx)
 		if err != nil {
 			return Curve{}, nil, fmt.Errorf("checking the sample: %w", err)

@@ -15,7 +15,7 @@ type Target struct {
 // Point is the most that the policy achieves.
 //
 // The capacity is the smallest step of LRU's curve where that equals a replay.
-// Otherwise replays narrow it down to 0.5%; since a larger cache can do worse,
+// Otherwise replays narrow it down to 0.5%, or on a sample 2%; since a larger cache can do worse,
 // it is then enough, but need not be the smallest that is.
 type Answer struct {
 	Policy    string `json:"policy"`
@@ -48,15 +48,20 @@ func (s *sample) needed(ctx context.Context, curve Curve, target Target) (Point,
 	if best := s.whole.best(); isPlainLRU(s.policy) && !target.metBy(best) {
 		return best, nil
 	}
-	guess := s.whole.footprint
+	guess, short := s.whole.footprint, int64(0)
 	if i := slices.IndexFunc(curve.Steps, target.metBy); i >= 0 {
-		if guess = curve.Steps[i].Capacity; s.rate < 1 || s.whole.resized == 0 && guess >= s.whole.largest {
+		if guess = curve.Steps[i].Capacity; s.kept.Share < 1 || s.whole.resized == 0 && guess >= s.whole.largest {
 			return curve.Steps[i], nil
 		}
 	} else if i := slices.IndexFunc(curve.Points, target.metBy); i >= 0 {
-		guess = curve.Points[i].Capacity
+		if guess = curve.Points[i].Capacity; i > 0 && s.kept.Share < 1 {
+			short = curve.Points[i-1].Capacity
+		}
 	}
-	return s.search(target, max(guess, 1), func(capacity int64) (Point, error) {
+	return s.search(target, short, max(guess, 1), func(capacity int64) (Point, error) {
+		if i := slices.IndexFunc(curve.Points, func(p Point) bool { return p.Capacity == capacity }); i >= 0 && curve.Steps == nil {
+			return curve.Points[i], nil
+		}
 		points, err := s.replays(ctx, capacity)
 		if err != nil {
 			return Point{}, err
@@ -66,11 +71,14 @@ func (s *sample) needed(ctx context.Context, curve Curve, target Target) (Point,
 }
 
 // search raises the guess until it is enough, and then bisects.
-func (s *sample) search(target Target, guess int64, replay func(capacity int64) (Point, error)) (Point, error) {
+func (s *sample) search(target Target, short, guess int64, replay func(capacity int64) (Point, error)) (Point, error) {
 	// Some policies admit only what fits a small part of the cache.
 	const headroom = 128
 	ample := min(max(s.whole.footprint, s.whole.largest), 1<<60/headroom) * headroom
-	var short int64
+	parts := int64(200)
+	if s.kept.Share < 1 {
+		parts = 50
+	}
 	enough, err := replay(guess)
 	for err == nil && !target.metBy(enough) {
 		if short = enough.Capacity; short >= ample {
@@ -82,7 +90,7 @@ func (s *sample) search(target Target, guess int64, replay func(capacity int64) 
 			enough, err = replay(2 * short)
 		}
 	}
-	for err == nil && enough.Capacity-short > max(enough.Capacity/200, 1) {
+	for err == nil && enough.Capacity-short > max(enough.Capacity/parts, 1) {
 		var middle Point
 		if middle, err = replay(short + (enough.Capacity-short)/2); target.metBy(middle) {
 			enough = middle

@@ -1,6 +1,9 @@
 package cache
 
-import "math/bits"
+import (
+	"math"
+	"math/bits"
+)
 
 // sortKey compares as one 128-bit number.
 type sortKey struct{ rank, tick uint64 }
@@ -44,13 +47,6 @@ func (h *heap) pop() keyedSlot {
 	return first
 }
 
-// restore makes a heap of nodes in any order.
-func (h heap) restore() {
-	for at := (len(h)+heapArity-2)/heapArity - 1; at >= 0; at-- {
-		h.siftDown(at, h[at])
-	}
-}
-
 func (h heap) siftDown(at int, node keyedSlot) {
 	for first := heapArity*at + 1; first < len(h); first = heapArity*at + 1 {
 		least := first
@@ -91,3 +87,50 @@ func (r *sortedRun) push(node keyedSlot) {
 }
 
 func (r *sortedRun) replace(nodes []keyedSlot) { r.nodes, r.front = append(r.nodes[:0], nodes...), 0 }
+
+// sortNodes deals distinct keys into about as many buckets as there are keys, which
+// spares most of the comparisons that a processor cannot predict. spare is overwritten.
+func sortNodes(nodes, spare []keyedSlot) {
+	const buckets, few = 512, 12
+	if len(nodes) > few {
+		low, high := unranked, sortKey{}
+		for _, n := range nodes {
+			low, high = sortKey{min(low.rank, n.rank), min(low.tick, n.tick)}, sortKey{max(high.rank, n.rank), max(high.tick, n.tick)}
+		}
+		width := bits.Len(uint(min(len(nodes), buckets) - 1))
+		span, byTick := high.rank-low.rank, uint64(0)
+		if span == 0 {
+			span, byTick = high.tick-low.tick, math.MaxUint64
+		}
+		shift := uint(max(bits.Len64(span)-width, 0))
+		bucketOf := func(k sortKey) uint64 { return (k.rank - low.rank + (k.tick-low.tick)&byTick) >> shift % buckets }
+		var ends [buckets]int32
+		for i, n := range nodes {
+			ends[bucketOf(n.sortKey)]++
+			spare[i] = n
+		}
+		var start int32
+		for i, count := range ends[:1<<width] {
+			ends[i], start = start, start+count
+		}
+		for _, n := range spare[:len(nodes)] {
+			end := &ends[bucketOf(n.sortKey)]
+			nodes[*end] = n
+			*end++
+		}
+		start = 0
+		for _, end := range ends[:1<<width] {
+			if end-start > few {
+				sortNodes(nodes[start:end], spare)
+			}
+			start = end
+		}
+	}
+	for i := 1; i < len(nodes); i++ {
+		node, at := nodes[i], i
+		for ; at > 0 && node.less(nodes[at-1].sortKey) == 1; at-- {
+			nodes[at] = nodes[at-1]
+		}
+		nodes[at] = node
+	}
+}
