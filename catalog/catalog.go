@@ -35,3 +35,9 @@ func (e Entry) String() string {
 	}
 	return strings.Join(parts, ":")
 }
+
+// Table is a result set out for reading, with its figures rounded and in their units.
+type Table struct {
+	Caption string
+	Rows    [][]string // the first is the header
+}

@@ -6,6 +6,7 @@ import (
 	"io"
 	"strings"
 
+	"github.com/wlab/wlab/catalog"
 	"github.com/wlab/wlab/internal/filename"
 	"github.com/wlab/wlab/internal/table"
 	"github.com/wlab/wlab/internal/units"
@@ -13,13 +14,15 @@ import (
 )
 
 // Tables returns the totals, the distributions and the hit-ratio errors.
-func (r *Result) Tables() []table.Captioned {
+func (r *Result) Tables() []catalog.Table { return table.Export(r.tables()) }
+
+func (r *Result) tables() []table.Captioned {
 	return []table.Captioned{r.totals(), r.distributions(), r.hitRatios()}
 }
 
 // Write prints the tables.
 func (r *Result) Write(w io.Writer) error {
-	for i, t := range r.Tables() {
+	for i, t := range r.tables() {
 		if _, err := fmt.Fprintf(w, "%s%s\n", strings.Repeat("\n", min(i, 1)), t.Caption); err != nil {
 			return err
 		}

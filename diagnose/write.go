@@ -6,6 +6,7 @@ import (
 	"io"
 	"strings"
 
+	"github.com/wlab/wlab/catalog"
 	"github.com/wlab/wlab/internal/table"
 	"github.com/wlab/wlab/internal/text"
 	"github.com/wlab/wlab/internal/units"
@@ -22,7 +23,7 @@ func (r *Result) Write(w io.Writer) error {
 	for _, sentence := range r.Summary {
 		fmt.Fprint(out, text.Wrap(text.Printable(sentence), "", lineWidth))
 	}
-	for _, t := range r.Tables() {
+	for _, t := range r.tables() {
 		fmt.Fprintf(out, "\n%s\n", t.Caption)
 		_ = t.Write(out) // Flush reports a failure.
 	}
@@ -38,7 +39,9 @@ func (r *Result) Write(w io.Writer) error {
 
 // Tables returns the ratios, the misses by class, any sites, and any advice
 // without its conditions.
-func (r *Result) Tables() []table.Captioned {
+func (r *Result) Tables() []catalog.Table { return table.Export(r.tables()) }
+
+func (r *Result) tables() []table.Captioned {
 	tables := []table.Captioned{r.ratioTable(), r.classTable()}
 	if len(r.Sites) > 0 {
 		t := table.Captioned{Caption: "Sites", Table: table.New("site", "requests", "hit ratio", "agreement", "capacity")}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/wlab/wlab/charts"
+	"github.com/wlab/wlab/internal/table"
 	"github.com/wlab/wlab/internal/units"
 )
 
@@ -56,7 +57,7 @@ func (a *analysis) diagnosisSections() []section {
 	if d == nil || !d.Reliable {
 		return nil
 	}
-	s := section{ID: "diagnosis", Title: "The real cache", Tables: d.Tables(), Wide: true, Figures: pictures(charts.Diagnosis(d))}
+	s := section{ID: "diagnosis", Title: "The real cache", Tables: table.Import(d.Tables()), Wide: true, Figures: pictures(charts.Diagnosis(d))}
 	for _, advice := range d.Advice {
 		s.Steps = append(s.Steps, sentences(advice.Change+".", advice.Condition, advice.Caveat))
 	}

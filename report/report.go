@@ -136,7 +136,7 @@ func (a *analysis) runStages(ctx context.Context) error {
 	}
 	twin := []stage{{"fitting models", a.fitModel}, {"generating a twin", a.generateTwin}, {"comparing the twin", a.compareTwin}}
 
-	const heapPerObject = 600 // of both together, at the most
+	const heapPerObject = 250 // of both together, at the most
 	group, groupCtx := errgroup.WithContext(ctx)
 	if a.Jobs == 1 || heapPerObject*int64(a.analysed.Objects()) > memory.Available() {
 		group.SetLimit(1)

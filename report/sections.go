@@ -156,7 +156,7 @@ func (a *analysis) sharingSection() section {
 }
 
 func (a *analysis) twinSection() section {
-	s := section{ID: "twin", Title: "Synthetic twin", Tables: a.comparison.Tables()}
+	s := section{ID: "twin", Title: "Synthetic twin", Tables: table.Import(a.comparison.Tables())}
 	s.Figures = pictures(charts.Compare(a.comparison), "compare-hit-ratio", "compare-byte-hit-ratio", "compare-popularity", "compare-reuse-times")
 	if a.comparison.Estimated {
 		s.Note = estimateNote

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/wlab/wlab/charts"
+	"github.com/wlab/wlab/internal/table"
 	"github.com/wlab/wlab/internal/units"
 	"github.com/wlab/wlab/stats"
 	"github.com/wlab/wlab/traces"
@@ -31,6 +32,6 @@ func (a *analysis) streamingSections() []section {
 	}
 	return []section{{
 		ID: "streaming", Title: "Streaming", Note: sentences(slices.Clone(s.Caveats)...), Absent: "The log shows too little of the viewings to draw them.",
-		Tables: s.Tables(), Wide: true, Figures: pictures(charts.Streaming(s)), Command: a.command("stats", a.plotsFlag()),
+		Tables: table.Import(s.Tables()), Wide: true, Figures: pictures(charts.Streaming(s)), Command: a.command("stats", a.plotsFlag()),
 	}}
 }

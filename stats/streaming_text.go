@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/wlab/wlab/catalog"
 	"github.com/wlab/wlab/internal/table"
 	"github.com/wlab/wlab/internal/units"
 )
@@ -56,7 +57,9 @@ func (p Prefix) String() string {
 }
 
 // Tables returns the top titles, the renditions and the prefixes, as far as the trace shows them.
-func (s *Streaming) Tables() []table.Captioned {
+func (s *Streaming) Tables() []catalog.Table { return table.Export(s.tables()) }
+
+func (s *Streaming) tables() []table.Captioned {
 	known := func(value float64, format func(float64) string) string {
 		if value == 0 {
 			return "-"

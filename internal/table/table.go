@@ -9,6 +9,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/wlab/wlab/catalog"
 	"github.com/wlab/wlab/internal/text"
 )
 
@@ -122,4 +123,22 @@ func (t *Table) Cells() [][]Cell {
 type Captioned struct {
 	Caption string
 	*Table
+}
+
+// Export returns tables that have headers in the form that other programs can use.
+func Export(tables []Captioned) []catalog.Table {
+	exported := make([]catalog.Table, len(tables))
+	for i, t := range tables {
+		exported[i] = catalog.Table{Caption: t.Caption, Rows: t.rows}
+	}
+	return exported
+}
+
+// Import undoes Export.
+func Import(exported []catalog.Table) []Captioned {
+	tables := make([]Captioned, len(exported))
+	for i, t := range exported {
+		tables[i] = Captioned{t.Caption, &Table{rows: t.Rows, headed: true}}
+	}
+	return tables
 }

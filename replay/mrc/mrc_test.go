@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"math/rand/v2"
 	"os"
 	"strconv"
 	"strings"
@@ -167,5 +168,26 @@ func TestCSVOfVersion1(t *testing.T) {
 	want, err := os.ReadFile("testdata/curves-v1.csv")
 	if err := errors.Join(err, a.WriteCSV(&got)); err != nil || got.String() != string(want) {
 		t.Errorf("got %q, %v; want %q", got.String(), err, want)
+	}
+}
+
+// Whether a sample has the few large objects, or the popular ones that may not be
+// cached, must not be left to chance.
+func TestSampledCurvesOfAHeavyTailWithLifetimes(t *testing.T) {
+	b := tracetest.Zipf(5, 400_000, 100_000, 1)
+	for row, object := range b.Object {
+		b.Size[row] = 1 + int64(2000*math.Exp(1.8*rand.New(rand.NewPCG(uint64(object), 7)).NormFloat64()))
+		b.Lifetime = append(b.Lifetime, []int64{traces.Uncacheable, 0, 0}[object%3])
+	}
+	trace, policies := tracetest.Build(t, b), []string{"lru", "gdsf", "sieve:ttl=logged"}
+	sizes := []int64{trace.Footprint() / 10, trace.Footprint() / 3}
+	truth := analyse(t, trace, mrc.Options{Sizes: sizes}, policies...)
+	sampled := analyse(t, trace, mrc.Options{Sizes: sizes, Sample: 0.1}, policies...)
+	for i, name := range policies {
+		for j, got := range sampled.Curves[i].Points {
+			if want := truth.Curves[i].Points[j]; max(math.Abs(got.HitRatio-want.HitRatio), math.Abs(got.ByteHitRatio-want.ByteHitRatio)) > 0.005 {
+				t.Errorf("%s: got %+v, want %+v", name, got, want)
+			}
+		}
 	}
 }
