@@ -14,7 +14,7 @@ type branch struct {
 	leaves   [branchLen]*leaf
 	parent   *branch
 	children int
-	_        [6]int64 // keeps the keys within their cache lines
+	_        [6]int64 // fills the last cache line
 }
 
 const (

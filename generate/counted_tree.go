@@ -2,6 +2,7 @@ package generate
 
 import (
 	"math"
+	"slices"
 
 	"github.com/wlab/wlab/internal/memory"
 )
@@ -22,6 +23,7 @@ type countedTree struct {
 	// Arrivals are written to their leaves together, so that the cache misses overlap.
 	arrivals [32]arrival
 	arrived  int
+	scouts   []scout
 
 	leaves   pool[leaf]
 	branches pool[branch]
@@ -79,11 +81,27 @@ func searchFor(depth int, p place) (by int, key int32) {
 	return oneIf(depth == byPlace), key
 }
 
-// expect starts to load what an insert will soon need, in a tree too large for the cache.
-func (t *countedTree) expect(depth int, p place) {
-	if t.levels > 3 {
-		by, key := searchFor(min(depth, t.length-leafLen), p)
-		t.root.prefetch(t.levels, by, key)
+// A scout goes ahead of an insert, to bring the branches on its way into the cache.
+type scout struct {
+	at      *branch
+	by, key int32
+}
+
+// expect prepares a large tree for some moves. Their scouts go down together, so that
+// the cache misses of each level overlap.
+func (t *countedTree) expect(moves []move) {
+	if t.levels <= 3 {
+		return
+	}
+	t.scouts = slices.Grow(t.scouts[:0], len(moves))[:len(moves)]
+	for i := range moves {
+		// The branches may not yet have counted the front leaf.
+		by, key := searchFor(min(moves[i].depth, t.length-int(t.frontLen)), moves[i].place)
+		s := &t.scouts[i]
+		s.at, s.by, s.key = t.root, int32(by), key
+	}
+	for range t.levels - 1 {
+		advance(t.scouts)
 	}
 }
 

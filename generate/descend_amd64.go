@@ -13,13 +13,13 @@ func (b *branch) descend(levels, by int, key int32) (parent *branch, child int, 
 	return b.descendPlainly(levels, by, key)
 }
 
-// prefetch asks for the keys that descend would read last. There must be several levels.
-func (b *branch) prefetch(levels, by int, key int32) {
-	if hasVectors {
-		prefetchAVX2(b, levels, by, key)
+// advance takes each scout down one level, and prefetches the keys there.
+func advance(scouts []scout) {
+	if hasVectors && len(scouts) > 0 {
+		scoutAVX2(scouts)
 	}
 }
 
 func descendAVX2(b *branch, levels, by int, key int32) (parent *branch, child int, depth int32)
 
-func prefetchAVX2(b *branch, levels, by int, key int32)
+func scoutAVX2(scouts []scout)

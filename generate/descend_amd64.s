@@ -67,24 +67,29 @@ done:
 	MOVL       AX, depth+48(FP)
 	RET
 
-// func prefetchAVX2(b *branch, levels, by int, key int32)
-TEXT ·prefetchAVX2(SB), NOSPLIT, $0-28
-	MOVQ b+0(FP), DI
-	MOVQ levels+8(FP), BX
-	MOVQ by+16(FP), SI
-	MOVL key+24(FP), AX
-	START
+// The pointers that it stores need no write barrier, as the tree holds them too.
+//
+// func scoutAVX2(scouts []scout)
+TEXT ·scoutAVX2(SB), NOSPLIT, $0-24
+	MOVQ scouts_base+0(FP), R8
+	MOVQ scouts_len+8(FP), BX
 
-level:
+next:
+	MOVQ scout_at(R8), DI
+	MOVL scout_by(R8), SI
+	MOVL scout_key(R8), AX
+	START
 	SEARCH
-	MOVQ branch_branches(DI)(CX*8), DI
-	DECQ BX
-	CMPQ BX, $1
-	JGT  level
+	MOVQ  branch_branches(DI)(CX*8), DI
+	MOVQ  DI, scout_at(R8)
+	VMOVD X0, scout_key(R8)
 
 	PREFETCHT0 branch_keys+0(DI)
 	PREFETCHT0 branch_keys+64(DI)
 	PREFETCHT0 branch_keys+0(DI)(SI*1)
 	PREFETCHT0 branch_keys+64(DI)(SI*1)
+	ADDQ       $scout__size, R8
+	DECQ       BX
+	JNE        next
 	VZEROUPPER
 	RET

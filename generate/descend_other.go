@@ -6,4 +6,4 @@ func (b *branch) descend(levels, by int, key int32) (parent *branch, child int, 
 	return b.descendPlainly(levels, by, key)
 }
 
-func (*branch) prefetch(_, _ int, _ int32) {}
+func advance([]scout) {}

@@ -47,7 +47,7 @@ func TestDescentsAgree(t *testing.T) {
 	fast, plain := newCountedTree(), newCountedTree()
 	for index := range int32(800_000) {
 		e := entry{placeAt(random.Float32()), index}
-		fast.expect(byPlace, e.place)
+		fast.expect([]move{{e, byPlace}, {e, random.IntN(2*fast.length + 1)}})
 		fast.insert(byPlace, e)
 		plain.insert(byPlace, e)
 	}

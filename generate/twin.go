@@ -147,7 +147,7 @@ func (s *twinSource) fill(b *traces.Batch) error {
 	return nil
 }
 
-// prepare readies the front of the queue for the next few requests.
+// prepare readies the front of the queue for the requests of one leaf.
 func (s *twinSource) prepare() {
 	if s.waited >= leafLen || s.queue.length == 0 {
 		s.finishMoves()
@@ -181,6 +181,7 @@ func (s *twinSource) prefetch() {
 	memory.PrefetchEach(objects[:len(next)])
 }
 
+// noReuse is prefetched for a last request.
 var noReuse reuse
 
 func (s *twinSource) startRound() {

@@ -29,7 +29,6 @@ func (s *twinSource) schedule(e entry, o *liveObject, next reuse) {
 		s.finish(m)
 	} else {
 		s.deepMoves = append(s.deepMoves, m)
-		s.queue.expect(m.depth, m.place)
 	}
 }
 
@@ -45,7 +44,7 @@ func (s *twinSource) finish(m move) {
 			s.admit()
 		}
 	}
-	if m.depth >= s.queue.length {
+	if m.depth >= s.queue.length { // at the back, it must not pass the next birth
 		for s.queue.length < m.depth && len(s.births) > 0 {
 			s.admit()
 		}
@@ -55,6 +54,7 @@ func (s *twinSource) finish(m move) {
 }
 
 func (s *twinSource) finishMoves() {
+	s.queue.expect(s.deepMoves)
 	for _, m := range s.deepMoves {
 		s.finish(m)
 	}

@@ -78,7 +78,7 @@ func (s *Sampler) Choose(object int32, audience uint8, size int64) int32 {
 	copies := &s.copies[situation]
 	if source := copies.pick(s.random); source < copies.sources {
 		if earlier := s.Source(source); len(earlier) > 0 {
-			if who := earlier[s.random.IntN(len(earlier))]; source < objectSources || !(copies.neverRepeats && s.requestedBy(who)) {
+			if who := earlier[s.random.IntN(len(earlier))]; source < objectSources || !copies.neverRepeats || !s.requestedBy(who) {
 				return who
 			}
 		}
