@@ -170,6 +170,7 @@ func byRequest[T any](s *source, f func(*traits) *T) func(b *traces.Batch, row i
 		status int16
 	}
 	answers := memory.Allocate[answer](s.Objects())
+	var t traits // It escapes, and would be allocated for each object.
 	return func(b *traces.Batch, row int) *T {
 		memory.PrefetchAhead(answers, b.Object, row)
 		now := answer{status: otherStatus(b, row)}
@@ -180,7 +181,7 @@ func byRequest[T any](s *source, f func(*traits) *T) func(b *traces.Batch, row i
 		if last.value == nil || last.site != now.site || last.status != now.status {
 			size, _, _ := extent(b, row)
 			lifetime := statedSeconds(s.kinds[b.Cache[row]], loggedLifetime(b, row))
-			t := s.keys.traitsOf(now.site, &entry{object: b.Object[row], size: size, status: now.status, lifetime: lifetime})
+			t = s.keys.traitsOf(now.site, &entry{object: b.Object[row], size: size, status: now.status, lifetime: lifetime})
 			now.value = f(&t)
 			*last = now
 		}

@@ -137,10 +137,11 @@ func (a *analysis) runStages(ctx context.Context) error {
 	twin := []stage{{"fitting models", a.fitModel}, {"generating a twin", a.generateTwin}, {"comparing the twin", a.compareTwin}}
 
 	const heapPerObject = 250 // of both together, at the most
-	group, groupCtx := errgroup.WithContext(ctx)
 	if a.Jobs == 1 || heapPerObject*int64(a.analysed.Objects()) > memory.Available() {
-		group.SetLimit(1)
+		// The twin needs the most, so it goes before the diagnosis takes its part.
+		return a.runInTurn(ctx, slices.Concat(twin, caches), func() bool { return true })
 	}
+	group, groupCtx := errgroup.WithContext(ctx)
 	var cachesDone atomic.Bool // There is one progress bar, and the caches have it first.
 	group.Go(func() error {
 		defer cachesDone.Store(true)
@@ -152,6 +153,7 @@ func (a *analysis) runStages(ctx context.Context) error {
 
 func (a *analysis) runInTurn(ctx context.Context, stages []stage, shown func() bool) error {
 	for s := range slices.Values(stages) {
+		runtime.GC() // or a stage's arrays would be made beside those of the one before
 		progress := a.Progress(s.name)
 		err := s.run(ctx, func(done, total int64) {
 			if progress != nil && shown() {

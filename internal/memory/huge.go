@@ -8,6 +8,8 @@ const hugePage = 2 << 20
 // Allocate is make for a large array that is read at random. On small pages most
 // such reads would miss the TLB as well as the cache.
 func Allocate[T any](n int) []T {
+	var element T
+	collectBefore(uint64(n) * uint64(unsafe.Sizeof(element)))
 	array := make([]T, n)
 	if n > 0 && uintptr(n)*unsafe.Sizeof(array[0]) >= hugePage {
 		adviseHugePages(unsafe.Slice((*byte)(unsafe.Pointer(&array[0])), uintptr(n)*unsafe.Sizeof(array[0])))

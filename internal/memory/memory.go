@@ -4,7 +4,9 @@ package memory
 
 import (
 	"os"
+	"runtime"
 	"runtime/debug"
+	"runtime/metrics"
 )
 
 // assumed stands in where the system does not say.
@@ -23,5 +25,18 @@ func Available() int64 {
 func LimitHeap() {
 	if n, ok := available(); ok && os.Getenv("GOMEMLIMIT") == "" {
 		debug.SetMemoryLimit(max(n/8*7, 64<<20))
+	}
+}
+
+// collectBefore frees the garbage before a large array is made under a tight limit. The
+// collector would start only once the array had passed the limit, which may be too late.
+func collectBefore(bytes uint64) {
+	const large = 16 << 20
+	if bytes < large {
+		return
+	}
+	samples := []metrics.Sample{{Name: "/memory/classes/heap/objects:bytes"}, {Name: "/gc/gomemlimit:bytes"}}
+	if metrics.Read(samples); samples[0].Value.Uint64()+bytes > samples[1].Value.Uint64()/2 {
+		runtime.GC()
 	}
 }

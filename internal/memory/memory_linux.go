@@ -4,20 +4,29 @@ import (
 	"io/fs"
 	"os"
 	"path"
+	"runtime/metrics"
 	"strconv"
 	"strings"
 )
 
-func available() (int64, bool) { return availableIn(os.DirFS("/")) }
+func available() (int64, bool) { return availableIn(os.DirFS("/"), idleHeap()) }
+
+// idleHeap returns what the heap has mapped and does not use.
+func idleHeap() int64 {
+	samples := []metrics.Sample{{Name: "/memory/classes/heap/free:bytes"}, {Name: "/memory/classes/heap/released:bytes"}}
+	metrics.Read(samples)
+	return int64(samples[0].Value.Uint64() + samples[1].Value.Uint64())
+}
 
 // availableIn returns the machine's free memory, or less under ulimit -d or the
 // limit of a control group, which is how containers and Slurm jobs are confined.
-func availableIn(root fs.FS) (int64, bool) {
+func availableIn(root fs.FS, idleHeap int64) (int64, bool) {
 	kibibytes, ok := readNumber(root, "proc/meminfo", "MemAvailable:")
 	free := kibibytes << 10
 	if limit, limited := readNumber(root, "proc/self/limits", "Max data size"); limited {
-		used, _ := readNumber(root, "proc/self/status", "RssAnon:")
-		free = min(free, limit-used<<10)
+		// This limit also counts the holes in the heap, which a large array cannot reuse.
+		mapped, _ := readNumber(root, "proc/self/status", "VmData:")
+		free = min(free, limit-limit/8-mapped<<10+idleHeap)
 	}
 	groups, _ := fs.ReadFile(root, "proc/self/cgroup") // no file, no limit
 	for line := range strings.Lines(string(groups)) {

@@ -18,7 +18,7 @@ func TestAvailableHonoursControlGroups(t *testing.T) {
 			"sys/fs/cgroup/job/memory.max":      "1000\n",
 			"sys/fs/cgroup/job/memory.stat":     "anon_thp 5\nanon 300\nfile 600\n",
 		}, 700},
-		"ulimit": {map[string]string{"proc/self/limits": "Max data size     1500    unlimited  bytes\n", "proc/self/status": "RssAnon:\t   1 kB\n"}, 476},
+		"ulimit": {map[string]string{"proc/self/limits": "Max data size     1600    unlimited  bytes\n", "proc/self/status": "VmData:\t   1 kB\n"}, 476},
 		"version 1": {map[string]string{
 			"proc/self/cgroup":                           "5:cpu:/x\n4:memory:/docker/abc\n",
 			"sys/fs/cgroup/memory/memory.limit_in_bytes": "500\n",
@@ -28,7 +28,7 @@ func TestAvailableHonoursControlGroups(t *testing.T) {
 		for path, data := range test.files {
 			root[path] = &fstest.MapFile{Data: []byte(data)}
 		}
-		if got, ok := availableIn(root); got != test.want || !ok {
+		if got, ok := availableIn(root, 100); got != test.want || !ok {
 			t.Errorf("%s: got %d, %v; want %d", name, got, ok, test.want)
 		}
 	}
