@@ -3,19 +3,20 @@ package arrowfile
 import (
 	"encoding/binary"
 	"errors"
+	"math"
 	"math/bits"
 	"slices"
 	"time"
 )
 
-// directColumn decodes a chunk of integers or text from pages that are plain or use a
+// directColumn decodes a chunk of numbers or text from pages that are plain or use a
 // dictionary, as nearly all are. The library, which reads the others, copies each
 // page three times and hides the dictionary. Damaged data makes this panic, for Guard.
 type directColumn struct {
 	pages   pageQueue
 	kind    Kind
 	unit    time.Duration
-	width   int    // of an integer in bytes; 0 for text
+	width   int    // of a number in bytes; 0 for text
 	mask    uint64 // the bits that an integer keeps
 	defined int32  // the level of a row that has a value
 
@@ -49,8 +50,22 @@ func (d *directColumn) decode(c *Column, rows int) error {
 	if len(d.pages.pages) == 0 && d.page.values == 0 {
 		d.dropPage()
 	}
+	if d.kind == Float {
+		d.castToFloats(c)
+	}
 	c.finish(rows)
 	return nil
+}
+
+// castToFloats reads the bits that have been gathered as integers.
+func (d *directColumn) castToFloats(c *Column) {
+	floats := extend(&c.Floats, len(c.Ints))
+	for row, word := range c.Ints {
+		if floats[row] = math.Float64frombits(uint64(word)); d.width == 4 {
+			floats[row] = float64(math.Float32frombits(uint32(word)))
+		}
+	}
+	c.Ints = c.Ints[:0]
 }
 
 func (d *directColumn) dropPage() {

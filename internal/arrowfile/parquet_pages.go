@@ -25,21 +25,23 @@ const (
 type page struct {
 	kind, values int
 	indexed      bool   // its values are indexes into the dictionary
+	rare         bool   // its encoding is neither that nor plain
 	levels       []byte // in version 2; version 1 has them at the start of data
 	data         []byte
 	compressed   bool
 	size         int // of data, once unpacked
 }
 
-// listPages reports false unless all the pages of a column chunk are sound, and are
-// plain or use a dictionary.
-func listPages(file []byte, chunk *metadata.ColumnChunkMetaData, rows int64, hasLevels bool) ([]page, bool) {
+var errHeader = errors.New("the header of a page is wrong")
+
+// listPages finds the pages of a column chunk.
+func listPages(file []byte, chunk *metadata.ColumnChunkMetaData, rows int64, hasLevels bool) ([]page, error) {
 	start := chunk.DataPageOffset()
 	if offset := chunk.DictionaryPageOffset(); chunk.HasDictionaryPage() && offset > 0 && offset < start {
 		start = offset
 	}
-	if start <= 0 || start > int64(len(file)) || chunk.CryptoMetadata() != nil {
-		return nil, false
+	if start <= 0 || start > int64(len(file)) {
+		return nil, errHeader
 	}
 	rest := bytes.NewBuffer(file[start:])
 	protocol := thrift.NewTCompactProtocolConf(&thrift.TMemoryBuffer{Buffer: rest}, nil)
@@ -47,11 +49,11 @@ func listPages(file []byte, chunk *metadata.ColumnChunkMetaData, rows int64, has
 	for rows > 0 {
 		var header pageHeader
 		if header.read(protocol, 0) != nil {
-			return nil, false
+			return nil, errHeader
 		}
 		p, ok := header.page(rest, hasLevels)
 		if !ok || int64(p.size) > mostBytes(int64(len(file))) || p.kind == dictionaryPage && pages != nil {
-			return nil, false
+			return nil, errHeader
 		}
 		if p.kind != dictionaryPage {
 			rows -= int64(p.values)
@@ -59,7 +61,10 @@ func listPages(file []byte, chunk *metadata.ColumnChunkMetaData, rows int64, has
 		p.compressed = p.compressed && chunk.Compression() != compress.Codecs.Uncompressed
 		pages = append(pages, p)
 	}
-	return pages, rows == 0
+	if rows < 0 {
+		return nil, errHeader
+	}
+	return pages, nil
 }
 
 // pageHeader holds the numbers of Thrift's PageHeader by field: its own in row 0, and
@@ -103,7 +108,8 @@ func (h *pageHeader) page(rest *bytes.Buffer, hasLevels bool) (p page, ok bool) 
 	var encoding, levelBytes int
 	switch p.kind {
 	case dataPageV1:
-		p.values, encoding, ok = v1[1], v1[2], !hasLevels || parquet.Encoding(v1[3]) == parquet.Encodings.RLE
+		p.values, encoding, ok = v1[1], v1[2], true
+		p.rare = hasLevels && parquet.Encoding(v1[3]) != parquet.Encodings.RLE
 	case dictionaryPage:
 		p.values, encoding, ok = dictionary[1], dictionary[2], true
 	case dataPageV2:
@@ -114,7 +120,8 @@ func (h *pageHeader) page(rest *bytes.Buffer, hasLevels bool) (p page, ok bool) 
 	}
 	p.levels, p.data, p.size = rest.Next(levelBytes), rest.Next(stored-levelBytes), p.size-levelBytes
 	p.indexed = parquet.Encoding(encoding) == parquet.Encodings.PlainDict || parquet.Encoding(encoding) == parquet.Encodings.RLEDict
-	return p, p.indexed || parquet.Encoding(encoding) == parquet.Encodings.Plain
+	p.rare = p.rare || !p.indexed && parquet.Encoding(encoding) != parquet.Encodings.Plain
+	return p, true
 }
 
 var errPageSize = errors.New("a page is not as long as it claims")

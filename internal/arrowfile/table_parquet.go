@@ -6,6 +6,7 @@ import (
 	"errors"
 	"io"
 	"math"
+	"slices"
 	"sync"
 	"time"
 
@@ -146,6 +147,8 @@ func (p *parquetRows) directDecoder(group *file.RowGroupReader, column *parquetC
 		}
 		d.width = described.PhysicalType().ByteSize()
 		d.mask = integerMask(d.kind, d.width)
+	case parquet.Types.Float, parquet.Types.Double:
+		d.kind, d.width, d.mask = Float, described.PhysicalType().ByteSize(), math.MaxUint64
 	case parquet.Types.ByteArray:
 		if decimal {
 			return nil
@@ -154,11 +157,14 @@ func (p *parquetRows) directDecoder(group *file.RowGroupReader, column *parquetC
 		return nil
 	}
 	chunk, err := group.MetaData().ColumnChunk(column.index)
-	if err != nil || onlyLibrary {
+	if err != nil || chunk.CryptoMetadata() != nil || onlyLibrary {
 		return nil
 	}
-	pages, ok := listPages(p.data, chunk, group.NumRows(), d.defined > 0)
-	if !ok {
+	pages, err := listPages(p.data, chunk, group.NumRows(), d.defined > 0)
+	if err != nil {
+		return func(*Column, int) error { return err }
+	}
+	if slices.ContainsFunc(pages, func(p page) bool { return p.rare }) {
 		return nil
 	}
 	d.pages = pageQueue{pages: pages, codec: chunk.Compression(), buffers: &column.buffers, working: p.working}

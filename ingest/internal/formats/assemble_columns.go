@@ -127,7 +127,7 @@ func (a *assembler) readNumberColumns(columns *tableColumns, rows int, out Reque
 	if !readNumberColumn(columns[roleSize], rows, out.Size, largestSize, size) ||
 		!readNumberColumn(columns[roleBytes], rows, out.Bytes, largestSize, a.parseCount) ||
 		!readNumberColumn(columns[roleStatus], rows, out.Status, largestStatus, a.parseStatus) ||
-		!readNumberColumn(columns[roleDuration], rows, out.Duration, 0, parseSeconds) {
+		!readDurationColumn(columns[roleDuration], rows, out.Duration) {
 		return false
 	}
 	if columns[roleLoggedSize] != nil || columns[roleContentLength] != nil {
@@ -177,6 +177,27 @@ func readNumberColumn[T int16 | int64](c *arrowfile.Column, rows int, numbers *[
 		}
 	}
 	*numbers = unlessUnknown(values)
+	return true
+}
+
+func readDurationColumn(c *arrowfile.Column, rows int, durations *[]int64) bool {
+	if c == nil {
+		return true
+	}
+	values := slices.Grow(*durations, rows)[:rows]
+	for row := range values {
+		seconds := float64(wholeAt(c, row))
+		if c.Kind == arrowfile.Float {
+			seconds = c.Floats[row]
+		}
+		if values[row] = int64(math.Round(seconds * second)); !(seconds >= 1.0/second && seconds <= longestSeconds) {
+			var ok bool
+			if values[row], ok = parseSeconds(c.Cell(row)); !ok {
+				return false
+			}
+		}
+	}
+	*durations = unlessUnknown(values)
 	return true
 }
 

@@ -8,6 +8,8 @@
 	MOVD   AX, X      \
 	PSHUFD $0, X, X
 
+// A processor without TZCNT runs it as BSF, which agrees unless no bit is set.
+
 // func skimVectors(text []byte, at int, keys []expectedKey) (count, end int)
 TEXT ·skimVectors(SB), NOSPLIT, $0-72
 	MOVQ text_base+0(FP), SI
@@ -37,7 +39,7 @@ key:
 	PCMPEQB  X1, X0
 	PMOVMSKB X0, AX
 	NOTL     AX
-	BSFL     AX, AX            // the bytes that agree, up to 16
+	TZCNTL   AX, AX            // the bytes that agree, up to 16
 	CMPQ     AX, CX
 	JAE      value
 	CMPQ     AX, $16
@@ -66,7 +68,7 @@ string:
 	PMOVMSKB X0, AX
 	TESTL    AX, AX
 	JZ       string
-	BSFL     AX, AX
+	TZCNTL   AX, AX
 	ADDQ     AX, DX
 	CMPQ     DX, R8
 	JAE      done
@@ -100,7 +102,7 @@ word:
 	PMOVMSKB X0, AX
 	TESTL    AX, AX
 	JZ       word
-	BSFL     AX, AX
+	TZCNTL   AX, AX
 	ADDQ     AX, DX
 	CMPQ     DX, R8
 	JAE      done

@@ -79,10 +79,10 @@ func (p *ncsaParser) findEarlyVerdict(s *Sample) int {
 	for n := 1; n <= mostFields; n++ {
 		var filled, verdicts, all int
 		for _, line := range lines {
-			_, field, after := nthField(line, n)
 			if !bytes.Contains(line, []byte("] ")) { // a server's other message
 				continue
 			}
+			_, field, after := nthField(line, n)
 			if all++; missing(field.value) {
 				continue
 			}

@@ -12,7 +12,10 @@ import (
 // largestSize is 1 PiB. More is a wrapped counter or a field out of place.
 const largestSize = 1 << 50
 
-const largestStatus = 999
+const (
+	largestStatus  = 999
+	longestSeconds = 1e10 // three centuries
+)
 
 func isDigit(c byte) bool { return c-'0' <= 9 }
 
@@ -115,14 +118,13 @@ func parseDecimal(b []byte) (float64, bool) {
 
 // parseSeconds returns microseconds. It also takes 1:02:03.
 func parseSeconds(b []byte) (int64, bool) {
-	const longest = 1e10 // three centuries
 	if missing(b) {
 		return 0, true
 	}
 	var seconds float64
 	for part := range bytes.SplitSeq(b, []byte(":")) {
 		x, ok := parseDecimal(part)
-		if seconds = seconds*60 + x; !ok || seconds > longest {
+		if seconds = seconds*60 + x; !ok || seconds > longestSeconds {
 			return 0, false
 		}
 	}
