@@ -58,7 +58,7 @@ func Run(ctx context.Context, t *traces.Trace, setups []Setup, o Options) ([]Res
 		o.Jobs = runtime.GOMAXPROCS(0)
 	}
 	if o.Memory <= 0 {
-		o.Memory = memory.Available() / 4 * 3
+		o.Memory = memory.Budget() / 4 * 3
 	}
 	if o.Lifetimes != nil && len(o.Lifetimes) != t.Objects() {
 		return nil, fmt.Errorf("Options.Lifetimes has %d values for %d objects", len(o.Lifetimes), t.Objects())

@@ -137,7 +137,7 @@ func (a *analysis) runStages(ctx context.Context) error {
 	twin := []stage{{"fitting models", a.fitModel}, {"generating a twin", a.generateTwin}, {"comparing the twin", a.compareTwin}}
 
 	const heapPerObject = 250 // of both together, at the most
-	if a.Jobs == 1 || heapPerObject*int64(a.analysed.Objects()) > memory.Available() {
+	if a.Jobs == 1 || heapPerObject*int64(a.analysed.Objects()) > memory.Budget() {
 		// The twin needs the most, so it goes before the diagnosis takes its part.
 		return a.runInTurn(ctx, slices.Concat(twin, caches), func() bool { return true })
 	}

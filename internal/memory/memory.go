@@ -20,6 +20,13 @@ func Available() int64 {
 	return assumed
 }
 
+// Budget is Available, or less under GOMEMLIMIT. It is for choosing how much to do at
+// once. That limit is a soft one, and no reason to refuse work.
+func Budget() int64 {
+	used, limit := heapUse()
+	return min(Available(), max(int64(limit)-int64(used), 1<<20))
+}
+
 // LimitHeap has the garbage collector work harder as the heap nears what is
 // available. By itself it lets the heap grow to twice what is in use.
 func LimitHeap() {
@@ -35,8 +42,13 @@ func collectBefore(bytes uint64) {
 	if bytes < large {
 		return
 	}
-	samples := []metrics.Sample{{Name: "/memory/classes/heap/objects:bytes"}, {Name: "/gc/gomemlimit:bytes"}}
-	if metrics.Read(samples); samples[0].Value.Uint64()+bytes > samples[1].Value.Uint64()/2 {
+	if used, limit := heapUse(); used+bytes > limit/2 {
 		runtime.GC()
 	}
+}
+
+func heapUse() (used, limit uint64) {
+	samples := []metrics.Sample{{Name: "/memory/classes/heap/objects:bytes"}, {Name: "/gc/gomemlimit:bytes"}}
+	metrics.Read(samples)
+	return samples[0].Value.Uint64(), samples[1].Value.Uint64()
 }
