@@ -121,7 +121,8 @@ func (e *estimator) runInFull(ctx context.Context, indexes []int, o Options) err
 // estimate fills the results of the open setups, and returns those that no sample settles.
 func (e *estimator) estimate(ctx context.Context, method sampling.Method, open []int) (unsettled []int, err error) {
 	share := largestSample / sampleGrowth
-	for share/sampleGrowth*float64(e.trace.Len()) >= fewestSampled {
+	// What LargestBySize distorts fades too slowly for two small samples to show it.
+	for method != sampling.LargestBySize && share/sampleGrowth*float64(e.trace.Len()) >= fewestSampled {
 		share /= sampleGrowth
 	}
 	open, unsettled = split(open, func(i int) bool { return e.residents(i, largestSample) >= fewestResidents })

@@ -3,8 +3,7 @@ package stats
 import (
 	"slices"
 
-	descriptive "github.com/montanaflynn/stats"
-
+	"github.com/wlab/wlab/internal/radix"
 	"github.com/wlab/wlab/traces"
 )
 
@@ -56,8 +55,8 @@ func DescribeWorkload(t *traces.Trace) Workload {
 		TopObjects:   topObjects(t),
 		LoggedCache:  loggedCache(t),
 	}
-	ascending := slices.Clone(t.Counts())
-	slices.Sort(ascending)
+	values, spare := slices.Clone(t.Counts()), make([]int64, t.Objects())
+	ascending := radix.Sorted(values, spare)
 	w.OneHitWonders, _ = slices.BinarySearch(ascending, 2)
 	topShare := func(percent int) float64 {
 		top := (len(ascending)*percent + 99) / 100
@@ -71,26 +70,17 @@ func DescribeWorkload(t *traces.Trace) Workload {
 		for _, b := range t.Batches() {
 			requested += sum(b.Size)
 		}
-		w.Footprint, w.Sizes = t.Footprint(), describeSizes(t.FirstSizes())
+		copy(values, t.FirstSizes())
+		w.Footprint, w.Sizes = t.Footprint(), describeSizes(radix.Sorted(values, spare))
 		w.BestByteHitRatio = ratio(requested-w.Footprint, requested)
 	}
 	return w
 }
 
-func describeSizes(sizes []int64) *Sizes {
-	data := make(descriptive.Float64Data, len(sizes))
-	for i, size := range sizes {
-		data[i] = float64(size)
-	}
-	// Sorted once here, the library's own sorts take linear time.
-	slices.Sort(data)
-	// The library fails only on empty data or a percentage out of range.
-	quantile := func(percent float64) int64 {
-		value, _ := data.PercentileNearestRank(percent)
-		return int64(value)
-	}
-	mean, _ := data.Mean()
-	return &Sizes{slices.Min(sizes), quantile(10), quantile(50), quantile(90), quantile(99), slices.Max(sizes), mean}
+func describeSizes(ascending []int64) *Sizes {
+	n := len(ascending)
+	quantile := func(percent int) int64 { return ascending[(n*percent+99)/100-1] }
+	return &Sizes{ascending[0], quantile(10), quantile(50), quantile(90), quantile(99), ascending[n-1], float64(sum(ascending)) / float64(n)}
 }
 
 // topObjects lists the most requested objects; among equals, the first seen.
@@ -98,6 +88,9 @@ func topObjects(t *traces.Trace) []TopObject {
 	counts := t.Counts()
 	var ids []int
 	for id, count := range counts {
+		if len(ids) == listedObjects && count <= counts[ids[listedObjects-1]] {
+			continue
+		}
 		at := len(ids)
 		for at > 0 && counts[ids[at-1]] < count {
 			at--

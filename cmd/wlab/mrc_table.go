@@ -78,7 +78,7 @@ func writeCaveats(w io.Writer, a *mrc.Analysis, curve mrc.Curve) {
 		if curve.Objects < fewObjects {
 			used = "only " + used
 		}
-		fmt.Fprintf(w, "%s is estimated from %s%% of the objects (%s)%s.\n", curve.Policy, units.Figures(100*curve.Sample), used, measured)
+		fmt.Fprintf(w, "%s is estimated from a %s%% sample (%s objects)%s.\n", curve.Policy, units.Figures(100*curve.Sample), used, measured)
 	}
 	// The analysis knows the largest object only as Che's policy cuts it.
 	if curve.Method != mrc.Stack && curve.Method != mrc.Shards || curve.Policy != a.Curves[len(a.Curves)-1].Policy {

@@ -65,7 +65,11 @@ func (s *study) sample(ctx context.Context, policy cache.Policy, rate float64) (
 	} else if s.ranged {
 		use = sampling.NeedsSizes
 	}
-	key := sampleKey{max(sampling.MethodFor(policy, use), sampling.Even), rate}
+	key := sampleKey{sampling.MethodFor(policy, use), rate}
+	if key.method == sampling.Unchecked {
+		key.method = sampling.Even
+		s.warn([]string{fmt.Sprintf("Samples are unchecked for %s, so its estimates can be points off. A sample of 100%% is exact.", policy)})
+	}
 	if s.samples[key] == nil {
 		kept, err := key.method.Take(ctx, s.trace, rate, s.Seed)
 		if err != nil {

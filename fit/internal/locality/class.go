@@ -6,6 +6,7 @@ import (
 
 	"github.com/wlab/wlab/fit/internal/histogram"
 	"github.com/wlab/wlab/fit/model"
+	"github.com/wlab/wlab/internal/radix"
 	"github.com/wlab/wlab/traces"
 )
 
@@ -53,13 +54,13 @@ func newClass(t *traces.Trace, members []object, values, spare []int64) *class {
 			lives = append(lives, sortable((last-first)/max(1-first, 1e-6)))
 		}
 	}
-	c.lives = allKnots(radixSorted(lives, spare))
+	c.lives = allKnots(radix.Sorted(lives, spare))
 	for i := range members {
 		values[i] = sortable(members[i].traits[firstPlace] * traitUnits[firstPlace])
 	}
-	if c.firsts = allKnots(radixSorted(values, spare)); t.Columns().Has(traces.Size) {
+	if c.firsts = allKnots(radix.Sorted(values, spare)); t.Columns().Has(traces.Size) {
 		gather(t.FirstSizes())
-		sizes := radixSorted(values, spare)
+		sizes := radix.Sorted(values, spare)
 		for length := 1; length <= mostSizes; length++ {
 			c.sizes[length] = groupMeans(sizes, length)
 		}

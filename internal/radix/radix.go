@@ -1,13 +1,14 @@
-package locality
+// Package radix sorts long lists of integers.
+package radix
 
 import (
 	"math/bits"
 	"slices"
 )
 
-// radixSorted sorts values that are not negative, several times as fast as slices.Sort.
+// Sorted sorts values that are not negative, several times as fast as slices.Sort.
 // It overwrites both lists, and returns the start of either.
-func radixSorted(values, spare []int64) []int64 {
+func Sorted(values, spare []int64) []int64 {
 	const digitBits, digits = 11, 1 << 11
 	if len(values) < digits/4 {
 		slices.Sort(values)
