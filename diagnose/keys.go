@@ -10,6 +10,7 @@ import (
 
 	"github.com/wlab/wlab/internal/objectkey"
 	"github.com/wlab/wlab/internal/query"
+	"github.com/wlab/wlab/internal/radix"
 	"github.com/wlab/wlab/traces"
 )
 
@@ -41,7 +42,7 @@ type keys struct {
 	names      traces.Names
 	appendName traces.Namer
 	objects    []objectKey
-	byPath     func() []uint64
+	byPath     func() []int64
 	folders    []traits
 	words      []string // 0 is the empty word
 	wordIDs    map[string]int32
@@ -53,24 +54,71 @@ type objectKey struct {
 	hasQuery          bool
 }
 
+// manyObjects is the number from which rare folders get no words of their own. Many
+// logs have a folder for each object, or a token in each path. Tests lower it.
+var manyObjects = 200_000
+
 func readKeys(t *traces.Trace) *keys {
 	k := &keys{names: t.Names(traces.Object), appendName: t.Tables().Object, objects: make([]objectKey, t.Objects()), words: []string{""}, wordIDs: map[string]int32{"": 0}}
 	k.byPath = sync.OnceValue(k.sortByPath)
-	folders := map[string]int32{}
+	folderWord := k.word
+	if t.Objects() > manyObjects {
+		k.learnCommonWords(t)
+		folderWord = func(text string) int32 { return k.wordIDs[text] }
+	}
+	byText, byTraits := map[string]int32{}, map[[len(folderTraits)]int32]int32{}
 	var key []byte
 	for id := range k.objects {
 		key = k.appendName(key[:0], int32(id))
-		name, _, hasQuery := bytes.Cut(key, []byte("?"))
-		folder := name[:bytes.LastIndexByte(name, '/')+1]
-		index, known := folders[string(folder)]
+		name, folder, hasQuery := cutKey(key)
+		index, known := byText[string(folder)]
 		if !known {
 			text := string(folder)
-			index = int32(len(k.folders))
-			folders[text], k.folders = index, append(k.folders, k.folderTraits(text))
+			var values [len(folderTraits)]int32
+			for i, word := range folderWords(text) {
+				values[i] = folderWord(word)
+			}
+			if index, known = byTraits[values]; !known {
+				index, k.folders = int32(len(k.folders)), append(k.folders, traits{})
+				for i, trait := range folderTraits {
+					k.folders[index][trait] = values[i]
+				}
+				byTraits[values] = index
+			}
+			if len(byText) < manyObjects/8 {
+				byText[text] = index
+			}
 		}
 		k.objects[id] = objectKey{index, k.word(extensionOf(name[len(folder):])), hashOf(name), hasQuery}
 	}
 	return k
+}
+
+func cutKey(key []byte) (name, folder []byte, hasQuery bool) {
+	name, _, hasQuery = bytes.Cut(key, []byte("?"))
+	return name, name[:bytes.LastIndexByte(name, '/')+1], hasQuery
+}
+
+// learnCommonWords takes those of the folders that recur in a sample of the requests.
+func (k *keys) learnCommonWords(t *traces.Trace) {
+	const recurring = 3
+	stride, seen := int(t.Len()/int64(manyObjects))|1, map[string]int{}
+	var key []byte
+	for _, b := range t.Batches() {
+		for row := 0; row < b.Len(); row += stride {
+			key = k.appendName(key[:0], b.Object[row])
+			_, folder, _ := cutKey(key)
+			words := folderWords(string(folder))
+			for i, word := range words {
+				if slices.Contains(words[:i], word) {
+					continue
+				}
+				if seen[word]++; seen[word] == recurring {
+					k.word(word)
+				}
+			}
+		}
+	}
 }
 
 func (k *keys) word(text string) int32 {
@@ -82,17 +130,19 @@ func (k *keys) word(text string) int32 {
 	return id
 }
 
-// folderTraits gives a folder that is less deep than a trait its own path there.
-func (k *keys) folderTraits(folder string) (t traits) {
-	hostName, folder, _ := objectkey.Split(folder)
-	t[host] = k.word(hostName)
+var folderTraits = [...]trait{host, topFolder, secondFolder, thirdFolder, lastFolder}
+
+// folderWords returns the values of folderTraits. A folder that is less deep than a
+// trait has its own path there.
+func folderWords(folder string) (words [len(folderTraits)]string) {
+	words[0], folder, _ = objectkey.Split(folder)
 	end := min(1, len(folder))
-	for _, level := range []trait{topFolder, secondFolder, thirdFolder} {
+	for level := 1; level <= 3; level++ {
 		end += strings.IndexByte(folder[end:], '/') + 1
-		t[level] = k.word(folder[:end])
+		words[level] = folder[:end]
 	}
-	t[lastFolder] = k.word(path.Base(folder))
-	return t
+	words[4] = path.Base(folder)
+	return words
 }
 
 func extensionOf(file []byte) string {
@@ -153,12 +203,11 @@ func (k *keys) merged(names query.Names) []int32 {
 	return first
 }
 
-// sortByPath returns each object's pathHash and, in the lower half, its id.
-func (k *keys) sortByPath() []uint64 {
-	packed := make([]uint64, len(k.objects))
+// sortByPath returns most of each object's pathHash and, in the lower half, its id.
+func (k *keys) sortByPath() []int64 {
+	packed := make([]int64, len(k.objects))
 	for id, object := range k.objects {
-		packed[id] = uint64(object.pathHash)<<32 | uint64(id)
+		packed[id] = int64(object.pathHash>>1)<<32 | int64(id)
 	}
-	slices.Sort(packed)
-	return packed
+	return radix.Sorted(packed, make([]int64, len(packed)))
 }

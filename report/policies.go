@@ -38,6 +38,11 @@ func (a *analysis) replayPolicies(ctx context.Context, progress func(done, total
 	if err != nil {
 		return err
 	}
+	// The bound keeps one core busy, so it goes first, while the twin has use for the others.
+	bounds, err := a.bounds(ctx)
+	if err != nil {
+		return err
+	}
 	run, keepsAll := replay.Estimate, a.base()
 	if keepsAll.Policy = "infinite" + a.sharedParameters(); a.Exact {
 		run = replay.Run
@@ -46,11 +51,11 @@ func (a *analysis) replayPolicies(ctx context.Context, progress func(done, total
 	if err != nil {
 		return err
 	}
-	a.results, a.best = slices.Clip(results[:len(setups)]), results[len(results)-1]
+	a.results, a.best = slices.Concat(results[:len(setups)], bounds), results[len(results)-1]
 	if a.sharing != nil {
 		a.sharing.take(results[len(setups) : len(results)-1])
 	}
-	return a.addBound(ctx)
+	return nil
 }
 
 // policySetups returns LRU at each size, then the other policies. What only
@@ -70,15 +75,13 @@ func (a *analysis) policySetups() ([]replay.Setup, error) {
 	return slices.DeleteFunc(setups, func(s replay.Setup) bool { return s.Policy == bound+a.sharedParameters() }), err
 }
 
-func (a *analysis) addBound(ctx context.Context) error {
+func (a *analysis) bounds(ctx context.Context) ([]replay.Result, error) {
 	setup, sizes := a.base(), make([]replay.Size, len(a.Sizes))
 	for i, size := range a.Sizes {
 		sizes[i] = replay.Size(size)
 	}
 	setup.Policy = bound + a.sharedParameters()
-	bounds, err := replay.Bounds(ctx, a.replayed, setup, sizes)
-	a.results = append(a.results, bounds...)
-	return err
+	return replay.Bounds(ctx, a.replayed, setup, sizes)
 }
 
 // distinctSizes drops the sizes that a small trace rounds to nothing or to the
