@@ -35,6 +35,8 @@ type Options struct {
 	Shuffled bool
 	// Estimate lets large traces be replayed as by [replay.Estimate].
 	Estimate bool
+	// Known are results on the original that need not be found again.
+	Known    []replay.Result
 	Seed     uint64
 	Jobs     int // 0 means all cores
 	Progress func(done, total int64)
@@ -163,10 +165,29 @@ func (o Options) replay(ctx context.Context, t *traces.Trace, setups []replay.Se
 			setups[i].Size = replay.Size(strconv.FormatInt(max(capacity, 1), 10))
 		}
 	}
+	if known := o.known(t, setups); index == 0 && known != nil {
+		return known, nil
+	}
 	if o.Estimate {
 		return replay.Estimate(ctx, t, setups, options)
 	}
 	return replay.Run(ctx, t, setups, options)
+}
+
+// known returns nil unless it has the result of every setup.
+func (o Options) known(t *traces.Trace, setups []replay.Setup) (results []replay.Result) {
+	for _, s := range setups {
+		capacity, err := s.Size.Capacity(t, s.Unit)
+		at := slices.IndexFunc(o.Known, func(r replay.Result) bool {
+			return r.Policy == s.Policy && r.Topology == s.Topology && r.Routing == s.Routing && r.Unit == s.Unit &&
+				r.Capacity == capacity && r.Seed == s.Seed && r.Requests == t.Len() && (o.Estimate || !r.Estimated())
+		})
+		if err != nil || at < 0 {
+			return nil
+		}
+		results = append(results, o.Known[at])
+	}
+	return results
 }
 
 // curves arranges the results of the real, the synthetic and perhaps the shuffled

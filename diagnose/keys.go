@@ -2,7 +2,7 @@ package diagnose
 
 import (
 	"bytes"
-	"hash/fnv"
+	"hash/crc32"
 	"path"
 	"slices"
 	"strings"
@@ -153,11 +153,11 @@ func extensionOf(file []byte) string {
 	return ""
 }
 
+var castagnoli = crc32.MakeTable(crc32.Castagnoli)
+
 // hashOf is the same in every run, and even in its high bits.
 func hashOf(name []byte) uint32 {
-	h := fnv.New64a()
-	_, _ = h.Write(name)
-	sum := h.Sum64()
+	sum := uint64(crc32.Checksum(name, castagnoli)) * 0xbf58476d1ce4e5b9
 	return uint32((sum ^ sum>>32) * 0x9e3779b97f4a7c15 >> 32)
 }
 

@@ -4,6 +4,9 @@ import (
 	"context"
 	"math"
 	"slices"
+	"sync"
+
+	"golang.org/x/sync/errgroup"
 
 	"github.com/wlab/wlab/catalog"
 	"github.com/wlab/wlab/replay/internal/chunks"
@@ -49,29 +52,32 @@ func Estimate(ctx context.Context, t *traces.Trace, setups []Setup, o Options) (
 	if t.Len() <= leastEstimated || o.Policies != nil || o.Log != nil || o.Lifetimes != nil || o.Outcomes != nil {
 		return Run(ctx, t, setups, o)
 	}
-	e := estimator{trace: t, options: o, setups: setups, controlOf: findControls(setups), results: make([]Result, len(setups))}
-	e.options.Progress, e.roomy, e.roomyOnSample = nil, map[Setup]Result{}, map[Setup]Result{}
+	e := &estimator{machine: newMachine(o), trace: t, progress: o.Progress, setups: setups, controlOf: findControls(setups), results: make([]Result, len(setups))}
 	var byMethod [sampling.Methods][]int
 	ranged := chunks.Ranged(t)
 	for i := range setups {
 		method := e.methodFor(i, ranged)
 		byMethod[method] = append(byMethod[method], i)
 	}
-	if err := e.runInFull(ctx, byMethod[sampling.Unchecked], o); err != nil {
+	if err := e.runInFull(ctx, byMethod[sampling.Unchecked]); err != nil {
 		return nil, err
 	}
-	var unsettled []int
+	// Taking a sample keeps one core busy, so the methods go side by side.
+	group, ctx := errgroup.WithContext(ctx)
 	for method := sampling.Even; method < sampling.Methods; method++ {
-		open, err := e.estimate(ctx, method, byMethod[method])
-		if err != nil {
-			return nil, err
-		}
-		unsettled = append(unsettled, open...)
+		group.Go(func() error {
+			unsettled, err := e.estimate(ctx, method, byMethod[method])
+			if err != nil {
+				return err
+			}
+			e.advance(len(byMethod[method]) - len(unsettled))
+			// The policies that come later in a grid are mostly the slower ones.
+			slices.Sort(unsettled)
+			slices.Reverse(unsettled)
+			return e.runInFull(ctx, unsettled)
+		})
 	}
-	// The policies that come later in a grid are mostly the slower ones.
-	slices.Sort(unsettled)
-	slices.Reverse(unsettled)
-	if err := e.runInFull(ctx, unsettled, o); err != nil {
+	if err := group.Wait(); err != nil {
 		return nil, err
 	}
 	return e.results, nil
@@ -97,25 +103,44 @@ func findControls(setups []Setup) []int {
 
 // estimator is the state of one call of Estimate. It knows setups by their indexes.
 type estimator struct {
+	*machine
 	trace     *traces.Trace
-	options   Options
 	setups    []Setup
 	controlOf []int
 	results   []Result
-	// The results for sampling.Roomy, on the trace and on the current sample.
-	roomy, roomyOnSample map[Setup]Result
+
+	mu       sync.Mutex
+	progress func(done, total int64)
+	done     int64
 }
 
-func (e *estimator) runInFull(ctx context.Context, indexes []int, o Options) error {
+func (e *estimator) advance(setups int) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	if e.done += int64(setups); e.progress != nil {
+		e.progress(e.done*e.trace.Len(), int64(len(e.setups))*e.trace.Len())
+	}
+}
+
+func (e *estimator) runInFull(ctx context.Context, indexes []int) error {
 	setups := make([]Setup, len(indexes))
 	for j, i := range indexes {
 		setups[j] = e.setups[i]
 	}
-	results, err := Run(ctx, e.trace, setups, o)
-	for j, r := range results {
-		e.results[indexes[j]], e.roomy[setups[j]] = r, r
-	}
+	_, err := e.run(ctx, e.trace, setups, Options{Finished: func(j int, r Result) {
+		e.results[indexes[j]] = r
+		e.advance(1)
+	}})
 	return err
+}
+
+func (e *estimator) take(ctx context.Context, method sampling.Method, share float64) (*sampling.Sample, error) {
+	release, err := e.acquire(ctx, 0)
+	if err != nil {
+		return nil, err
+	}
+	defer release()
+	return method.Take(ctx, e.trace, share, e.setups[0].Seed)
 }
 
 // estimate fills the results of the open setups, and returns those that no sample settles.
@@ -131,7 +156,7 @@ func (e *estimator) estimate(ctx context.Context, method sampling.Method, open [
 		if len(tried) == 0 {
 			continue
 		}
-		sample, err := method.Take(ctx, e.trace, share, e.setups[0].Seed)
+		sample, err := e.take(ctx, method, share)
 		if err != nil {
 			return nil, err
 		}
@@ -178,7 +203,6 @@ func meanSize(t *traces.Trace) float64 { return float64(t.Footprint()) / float64
 // says nothing. Each is judged on its own: a scaled cache misleads a policy that weighs
 // sizes, or has small segments, long before it misleads LRU.
 func (e *estimator) refine(ctx context.Context, sample *sampling.Sample, tried []int) (gaps []float64, err error) {
-	clear(e.roomyOnSample)
 	var controls []int
 	for _, i := range tried {
 		if !slices.Contains(controls, e.controlOf[i]) {
@@ -189,20 +213,16 @@ func (e *estimator) refine(ctx context.Context, sample *sampling.Sample, tried [
 	if err != nil {
 		return nil, err
 	}
+	agreeing, err := e.checkControls(ctx, sample, controls, runs[len(tried):])
+	if err != nil {
+		return nil, err
+	}
 	for j, i := range tried {
-		before, control := e.results[i], e.controlOf[i]
-		sampled := runs[len(tried)+slices.Index(controls, control)]
-		e.results[i] = scaleUp(runs[j], sampled, e.results[control], sample.Share)
-		gap := math.NaN()
-		if before.Requests > 0 {
-			gap = apart(before, e.results[i])
-		}
-		if gap <= settledTolerance {
-			if agrees, err := e.agrees(ctx, sample, control, sampled); err != nil {
-				return nil, err
-			} else if !agrees {
-				gap = math.NaN()
-			}
+		before, at := e.results[i], slices.Index(controls, e.controlOf[i])
+		e.results[i] = scaleUp(runs[j], runs[len(tried)+at], e.results[controls[at]], sample.Share)
+		gap := apart(before, e.results[i])
+		if before.Requests == 0 || gap <= settledTolerance && !agreeing[at] {
+			gap = math.NaN()
 		}
 		gaps = append(gaps, gap)
 	}

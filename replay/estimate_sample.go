@@ -3,6 +3,7 @@ package replay
 import (
 	"context"
 	"math"
+	"slices"
 	"strconv"
 
 	"github.com/wlab/wlab/replay/cache"
@@ -29,35 +30,42 @@ func (e *estimator) methodFor(i int, ranged bool) sampling.Method {
 	return sampling.MethodFor(policy, use)
 }
 
-// agrees reports whether a control's run on a sample is near its exact result.
-func (e *estimator) agrees(ctx context.Context, sample *sampling.Sample, control int, sampled Result) (bool, error) {
-	hits, bytes := sampleError(sampled, e.results[control], sample.Share)
-	if max(math.Abs(hits), math.Abs(bytes)) <= controlTolerance {
-		return true, nil
-	}
-	// Misses that no room avoids are the same under every policy, so the correction
-	// takes care of them.
-	policy, err := cache.Parse(e.setups[control].policy())
-	if err != nil || !policy.Timed() {
-		return false, err
-	}
-	roomy := Setup{Policy: sampling.Roomy(policy), Unit: e.setups[control].Unit, Seed: e.setups[control].Seed}
-	if _, known := e.roomy[roomy]; !known {
-		runs, err := Run(ctx, e.trace, []Setup{roomy}, e.options)
-		if err != nil {
-			return false, err
+// checkControls reports, for each control, whether its run on a sample is near its
+// exact result.
+func (e *estimator) checkControls(ctx context.Context, sample *sampling.Sample, controls []int, runs []Result) ([]bool, error) {
+	agreeing, roomyErrors := make([]bool, len(controls)), map[Setup][2]float64{}
+	for j, control := range controls {
+		hits, bytes := sampleError(runs[j], e.results[control], sample.Share)
+		policy, err := cache.Parse(e.setups[control].policy())
+		if agreeing[j] = max(math.Abs(hits), math.Abs(bytes)) <= controlTolerance; agreeing[j] || err != nil || !policy.Timed() {
+			continue
 		}
-		e.roomy[roomy] = runs[0]
-	}
-	if _, known := e.roomyOnSample[roomy]; !known {
-		runs, err := e.runSample(ctx, sample, []Setup{roomy})
-		if err != nil {
-			return false, err
+		// Misses that no room avoids are the same under every policy, so the correction
+		// takes care of them.
+		roomy := Setup{Policy: sampling.Roomy(policy), Unit: e.setups[control].Unit, Seed: e.setups[control].Seed}
+		if _, known := roomyErrors[roomy]; !known {
+			if roomyErrors[roomy], err = e.errorOf(ctx, sample, roomy); err != nil {
+				return nil, err
+			}
 		}
-		e.roomyOnSample[roomy] = runs[0]
+		agreeing[j] = max(math.Abs(hits-roomyErrors[roomy][0]), math.Abs(bytes-roomyErrors[roomy][1])) <= controlTolerance
 	}
-	roomyHits, roomyBytes := sampleError(e.roomyOnSample[roomy], e.roomy[roomy], sample.Share)
-	return max(math.Abs(hits-roomyHits), math.Abs(bytes-roomyBytes)) <= controlTolerance, nil
+	return agreeing, nil
+}
+
+// errorOf returns the sampleError of a setup without a size.
+func (e *estimator) errorOf(ctx context.Context, sample *sampling.Sample, s Setup) (off [2]float64, err error) {
+	var exact []Result
+	if at := slices.Index(e.setups, s); at >= 0 {
+		exact = e.results[at:]
+	} else if exact, err = e.run(ctx, e.trace, []Setup{s}, Options{}); err != nil {
+		return off, err
+	}
+	sampled, err := e.runSample(ctx, sample, []Setup{s})
+	if err == nil {
+		off[0], off[1] = sampleError(sampled[0], exact[0], sample.Share)
+	}
+	return off, err
 }
 
 func (e *estimator) scaledSetups(indexes []int, share float64) []Setup {
@@ -72,9 +80,9 @@ func (e *estimator) scaledSetups(indexes []int, share float64) []Setup {
 
 // runSample returns results of which only the misses and the byte counts are of use.
 func (e *estimator) runSample(ctx context.Context, sample *sampling.Sample, setups []Setup) ([]Result, error) {
-	o, misses := e.options, make([]float64, len(setups))
+	o, misses := Options{}, make([]float64, len(setups))
 	if sample.Scales == nil {
-		return Run(ctx, sample.Trace, setups, o)
+		return e.run(ctx, sample.Trace, setups, o)
 	}
 	for _, s := range setups {
 		if policy, err := cache.Parse(s.policy()); err == nil {
@@ -84,7 +92,7 @@ func (e *estimator) runSample(ctx context.Context, sample *sampling.Sample, setu
 	o.Outcomes = func(index int, first int64, outcomes []cache.Outcome) {
 		misses[index] += sample.Misses(first, outcomes)
 	}
-	results, err := Run(ctx, sample.Trace, setups, o)
+	results, err := e.run(ctx, sample.Trace, setups, o)
 	for i := range results {
 		results[i].Misses = int64(math.Round(misses[i]))
 	}

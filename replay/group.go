@@ -21,7 +21,7 @@ const (
 // groupMemory returns how much the caches of one pass may take. Sharing a pass
 // pays when the caches are small, or when the trace must come from disk each time.
 func (g *runner) groupMemory() int64 {
-	share := g.Memory / int64(g.Jobs)
+	share := g.machine.memory / int64(g.machine.jobs)
 	if g.trace.Len()*requestBytes > memory.Available()/2 {
 		return share
 	}

@@ -9,10 +9,6 @@ import (
 	"runtime"
 	"sync"
 
-	"golang.org/x/sync/errgroup"
-	"golang.org/x/sync/semaphore"
-
-	"github.com/wlab/wlab/internal/memory"
 	"github.com/wlab/wlab/replay/cache"
 	"github.com/wlab/wlab/replay/internal/caveats"
 	"github.com/wlab/wlab/traces"
@@ -51,19 +47,17 @@ type Options struct {
 // returned error joins all such failures. The results are nil only if t is
 // empty or ctx ends.
 func Run(ctx context.Context, t *traces.Trace, setups []Setup, o Options) ([]Result, error) {
+	return newMachine(o).run(ctx, t, setups, o)
+}
+
+func (m *machine) run(ctx context.Context, t *traces.Trace, setups []Setup, o Options) ([]Result, error) {
 	if t.Len() == 0 {
 		return nil, errors.New("the trace has no requests to replay")
-	}
-	if o.Jobs <= 0 {
-		o.Jobs = runtime.GOMAXPROCS(0)
-	}
-	if o.Memory <= 0 {
-		o.Memory = memory.Budget() / 4 * 3
 	}
 	if o.Lifetimes != nil && len(o.Lifetimes) != t.Objects() {
 		return nil, fmt.Errorf("Options.Lifetimes has %d values for %d objects", len(o.Lifetimes), t.Objects())
 	}
-	g := &runner{Options: o, trace: t, results: make([]Result, len(setups)), histories: map[bool]history{}}
+	g := &runner{Options: o, machine: m, trace: t, results: make([]Result, len(setups)), histories: map[bool]history{}}
 	g.caveats = caveats.Of(t, o.Lifetimes)
 	defer g.close()
 	var runs []*run
@@ -90,6 +84,7 @@ func Run(ctx context.Context, t *traces.Trace, setups []Setup, o Options) ([]Res
 // runner is the state that the passes of one Run share.
 type runner struct {
 	Options
+	machine   *machine
 	trace     *traces.Trace
 	caveats   *caveats.Trace
 	histories map[bool]history // by whether writes invalidate as well as purges
@@ -169,17 +164,15 @@ func (g *runner) runAll(ctx context.Context, runs []*run) error {
 	for _, r := range runs {
 		g.total += r.trace.Len()
 	}
-	room := semaphore.NewWeighted(g.Memory)
-	var workers errgroup.Group
-	workers.SetLimit(g.Jobs)
-	groups := formGroups(runs, g.Jobs, g.groupMemory())
+	var workers sync.WaitGroup
+	groups := formGroups(runs, g.machine.jobs, g.groupMemory())
 	for _, group := range groups {
-		workers.Go(func() error {
-			share := min(group.memory, g.Memory)
-			if err := room.Acquire(ctx, share); err != nil {
-				return err
-			}
-			defer room.Release(share)
+		release, err := g.machine.acquire(ctx, group.memory)
+		if err != nil {
+			break
+		}
+		workers.Go(func() {
+			defer release()
 			pass(ctx, group.runs, g.advance)
 			for _, r := range group.runs {
 				if result := r.result(); ctx.Err() == nil {
@@ -189,12 +182,9 @@ func (g *runner) runAll(ctx context.Context, runs []*run) error {
 			if len(groups) > 1 && group.memory > collectAbove {
 				runtime.GC()
 			}
-			return nil
 		})
 	}
-	if err := workers.Wait(); err != nil {
-		return err
-	}
+	workers.Wait()
 	return ctx.Err()
 }
 

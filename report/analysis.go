@@ -40,9 +40,9 @@ type analysis struct {
 }
 
 // newAnalysis does all that takes only counting.
-func newAnalysis(ctx context.Context, t *traces.Trace, traffic stats.Traffic, o Options) (a *analysis, err error) {
+func newAnalysis(ctx context.Context, t *traces.Trace, o Options) (a *analysis, err error) {
 	a = &analysis{Options: o, whole: t, analysed: t, unit: o.Unit.For(t)}
-	a.overview = Overview{Summary: o.Input, Traffic: traffic}
+	a.overview = Overview{Summary: o.Input}
 	if a.analysed, a.overview.Notices, err = a.analysedPart(ctx, t); err != nil {
 		return nil, err
 	}

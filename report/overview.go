@@ -41,11 +41,12 @@ func Describe(ctx context.Context, t *traces.Trace, o Options) (Overview, error)
 	if !o.All && traffic.Cacheable == 0 {
 		return Overview{Summary: o.Input, Traffic: traffic}, nil
 	}
-	a, err := newAnalysis(ctx, t, traffic, o)
+	a, err := newAnalysis(ctx, t, o)
 	if err != nil {
 		return Overview{}, err
 	}
 	defer a.close()
+	a.overview.Traffic = traffic
 	err = a.describeStreaming(ctx, nil)
 	return a.overview, err
 }

@@ -14,6 +14,7 @@ import (
 	"io"
 	"runtime"
 	"slices"
+	"sync"
 	"sync/atomic"
 
 	"golang.org/x/sync/errgroup"
@@ -103,12 +104,16 @@ func Run(ctx context.Context, t *traces.Trace, o Options) (*Result, error) {
 	if t.Len() == 0 {
 		return nil, errors.New("the trace has no requests to report on")
 	}
-	a, err := newAnalysis(ctx, t, stats.DescribeTraffic(t), o.withDefaults())
-	if err != nil {
+	var traffic stats.Traffic
+	var timeline []charts.Figure
+	var counting sync.WaitGroup
+	counting.Go(func() { traffic, timeline = stats.DescribeTraffic(t), charts.Traffic(t) })
+	a, err := newAnalysis(ctx, t, o.withDefaults())
+	if counting.Wait(); err != nil {
 		return nil, err
 	}
 	defer a.close()
-	a.timeline = charts.Traffic(t)
+	a.overview.Traffic, a.timeline = traffic, timeline
 	if err := a.runStages(ctx); err != nil {
 		return nil, err
 	}
@@ -125,29 +130,31 @@ type stage struct {
 	run  func(ctx context.Context, progress func(done, total int64)) error
 }
 
-// runStages works on the twin beside the caches, since generating it is the
-// longest step and keeps only one core busy.
+// runStages makes the twin beside the caches, since each has steps that keep only one
+// core busy. The comparison waits for both, as it shares replays with the policies.
 func (a *analysis) runStages(ctx context.Context) error {
-	caches := []stage{
-		{"calibrating to the real cache", a.findLifetimes},
-		{"replaying policies", a.replayPolicies},
-		{"finding cache sizes", a.findSizes},
-		{"finding viewings", a.describeStreaming},
+	caches := []stage{{"calibrating to the real cache", a.findLifetimes}, {"replaying policies", a.replayPolicies}}
+	twin := []stage{{"fitting models", a.fitModel}, {"generating a twin", a.generateTwin}}
+	if err := a.runBeside(ctx, caches, twin); err != nil {
+		return err
 	}
-	twin := []stage{{"fitting models", a.fitModel}, {"generating a twin", a.generateTwin}, {"comparing the twin", a.compareTwin}}
+	return a.runBeside(ctx, []stage{{"comparing the twin", a.compareTwin}},
+		[]stage{{"finding cache sizes", a.findSizes}, {"finding viewings", a.describeStreaming}})
+}
 
+func (a *analysis) runBeside(ctx context.Context, first, second []stage) error {
 	const heapPerObject = 250 // of both together, at the most
 	if a.Jobs == 1 || heapPerObject*int64(a.analysed.Objects()) > memory.Budget() {
 		// The twin needs the most, so it goes before the diagnosis takes its part.
-		return a.runInTurn(ctx, slices.Concat(twin, caches), func() bool { return true })
+		return a.runInTurn(ctx, slices.Concat(second, first), func() bool { return true })
 	}
 	group, groupCtx := errgroup.WithContext(ctx)
-	var cachesDone atomic.Bool // There is one progress bar, and the caches have it first.
+	var firstDone atomic.Bool // There is one progress bar.
 	group.Go(func() error {
-		defer cachesDone.Store(true)
-		return a.runInTurn(groupCtx, caches, func() bool { return true })
+		defer firstDone.Store(true)
+		return a.runInTurn(groupCtx, first, func() bool { return true })
 	})
-	group.Go(func() error { return a.runInTurn(groupCtx, twin, cachesDone.Load) })
+	group.Go(func() error { return a.runInTurn(groupCtx, second, firstDone.Load) })
 	return group.Wait()
 }
 

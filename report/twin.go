@@ -41,6 +41,9 @@ func (a *analysis) twinGrid() (policies, sizes []string) {
 func (a *analysis) compareTwin(ctx context.Context, progress func(done, total int64)) (err error) {
 	o := compare.Options{Unit: a.unit, Estimate: !a.Exact, Seed: a.Seed, Jobs: a.Jobs, Progress: progress}
 	o.Policies, o.Sizes = a.twinGrid()
+	if a.replayed == a.analysed {
+		o.Known = a.results
+	}
 	a.comparison, err = compare.Run(ctx, a.analysed, a.twin, o)
 	return err
 }

@@ -9,6 +9,7 @@ type ranked struct {
 	ranking   ranking
 	ranker    ranker
 	counts    column[float64] // for the rankers that call count
+	scales    []float64       // see Policy.Scaled
 	remembers bool            // an evicted object keeps its slot, and so its ranker's state
 	lastRank  float64         // of the latest victim
 }
@@ -79,6 +80,9 @@ func (c *ranked) unrank(slot int32) {
 }
 
 func (c *ranked) lookAhead(objects []int32) {
+	if c.scales != nil {
+		memory.Prefetch(c.scales, objects[:min(blockLen, len(objects))])
+	}
 	if c.isSmall() {
 		c.prefetchCells(objects)
 		return

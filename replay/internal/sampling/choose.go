@@ -2,6 +2,7 @@ package sampling
 
 import (
 	"cmp"
+	"math"
 	"math/bits"
 	"math/rand/v2"
 	"slices"
@@ -102,9 +103,6 @@ const magnitudes = 4 * 64
 
 // magnitude divides each doubling of a positive number in four.
 func magnitude(n int64) int {
-	if n < 4 {
-		return int(n)
-	}
-	shift := bits.Len64(uint64(n)) - 3
-	return 4*shift + int(n>>shift)
+	const one, kept = 1023 << 2, 64 - 12 - 2 // the sign, the exponent and two more bits of a float
+	return int(math.Float64bits(float64(n))>>kept-one) & (magnitudes - 1)
 }
