@@ -11,6 +11,7 @@ import (
 	"github.com/wlab/wlab/generate"
 	"github.com/wlab/wlab/ingest"
 	"github.com/wlab/wlab/internal/corpus"
+	"github.com/wlab/wlab/replay"
 	"github.com/wlab/wlab/traces"
 )
 
@@ -180,5 +181,21 @@ func TestTwinsOfRealLogs(t *testing.T) {
 			defer cacheable.Close()
 			wantFaithfulTwin(t, cacheable)
 		})
+	}
+}
+
+func TestKnownResultsAreUsedOnlyIfAllFit(t *testing.T) {
+	trace := build(t, traces.Size, &traces.Batch{Object: []int32{0, 0, 0, 1}, Size: []int64{10, 10, 10, 30}})
+	// A replay would give two hits.
+	known := replay.Result{Policy: "lru", Unit: replay.Bytes, Capacity: 30, Counts: replay.Counts{Requests: 4, Hits: 1}}
+	for _, c := range []struct {
+		policy string
+		sizes  []string
+		want   float64
+	}{{"lru", []string{"75%"}, 0.25}, {"fifo", []string{"75%"}, 0.5}, {"lru", []string{"75%", "100%"}, 0.5}} {
+		r := must(compare.Run(t.Context(), trace, trace, compare.Options{Policies: []string{c.policy}, Sizes: c.sizes, Known: []replay.Result{known}}))
+		if got := r.Curves[0].Points[0]; got.Real.HitRatio != c.want || got.Synthetic.HitRatio != 0.5 {
+			t.Errorf("%s at %v: got %+v", c.policy, c.sizes, got)
+		}
 	}
 }

@@ -24,7 +24,7 @@ const (
 	// The shares are powers of two, as the sizes of a policy's tables are.
 	largestSample, sampleGrowth = 1.0 / 8, 4
 	// A sample that would have fewer requests is not taken.
-	fewestSampled = 80_000
+	fewestSampled = 150_000
 	// fewestResidents is how many objects of the mean size a scaled cache must hold for
 	// its result to be taken. With fewer, one more or less changes what a policy does.
 	fewestResidents = 500

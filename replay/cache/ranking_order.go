@@ -39,12 +39,11 @@ func (h *heap) push(node keyedSlot) {
 	nodes[at] = node
 }
 
-func (h *heap) pop() keyedSlot {
-	first, last := (*h)[0], (*h)[len(*h)-1]
+func (h *heap) pop() {
+	last := (*h)[len(*h)-1]
 	if *h = (*h)[:len(*h)-1]; len(*h) > 0 {
 		h.siftDown(0, last)
 	}
-	return first
 }
 
 func (h heap) siftDown(at int, node keyedSlot) {

@@ -17,19 +17,27 @@ func init() {
 	register(suite{"diagnose", "diagnose on a log with verdicts, beside one LRU replay", diagnoseSuite})
 }
 
-func diagnoseSuite(ctx context.Context, b *bench) error {
-	count := b.requests(5_000_000)
-	capacity := 500 * count
-	log, err := b.input(fmt.Sprintf("verdicts-%d.log", count), func(path string) error {
-		return atomicfile.Write(path, func(w io.Writer) error { return writeVerdictLog(w, count, capacity) })
+// capacityPerRequest sizes the cache that gives the verdicts.
+const capacityPerRequest = 500
+
+func (b *bench) verdictLog(ctx context.Context, count int64) (log, trace string, err error) {
+	log, err = b.input(fmt.Sprintf("verdicts-%d.log", count), func(path string) error {
+		return atomicfile.Write(path, func(w io.Writer) error { return writeVerdictLog(w, count, capacityPerRequest*count) })
 	})
 	if err != nil {
-		return err
+		return "", "", err
 	}
-	trace, err := b.input(fmt.Sprintf("verdicts-%d.arrow", count), func(path string) error {
+	trace, err = b.input(fmt.Sprintf("verdicts-%d.arrow", count), func(path string) error {
 		_, err := b.measure(ctx, command{b.wlab, "ingest", log, "-o", path})
 		return err
 	})
+	return log, trace, err
+}
+
+func diagnoseSuite(ctx context.Context, b *bench) error {
+	count := b.requests(5_000_000)
+	capacity := capacityPerRequest * count
+	log, trace, err := b.verdictLog(ctx, count)
 	if err != nil {
 		return err
 	}
