@@ -119,7 +119,7 @@ func (c *arc) replace(recentLosesTie bool) {
 // runBlock spells out Get, which is too large to be inlined.
 func (c *arc) runBlock(objects []int32, sizes []int64, outcomes []Outcome) {
 	if !c.takesBlock(objects, sizes) {
-		runBlock(c, &block{objects, sizes, zeros, nevers, outcomes})
+		runPlainly(c, objects, sizes, outcomes)
 		return
 	}
 	flat, again := c.flat, c.ring(frequent)

@@ -8,10 +8,8 @@ type ranked struct {
 	store
 	ranking   ranking
 	ranker    ranker
-	counts    column[float64] // for the rankers that call count
-	scales    []float64       // see Policy.Scaled
-	remembers bool            // an evicted object keeps its slot, and so its ranker's state
-	lastRank  float64         // of the latest victim
+	remembers bool    // an evicted object keeps its slot, and so its ranker's state
+	lastRank  float64 // of the latest victim
 }
 
 // A ranker gives a resident its rank when it is stored and at each hit.
@@ -28,15 +26,6 @@ func (c *ranked) Get(r Request) bool {
 	return true
 }
 
-// count adds a request, and returns those since the object took its slot.
-func (c *ranked) count(slot int32, isNew bool) float64 {
-	if isNew {
-		c.counts.set(slot, 0)
-	}
-	c.counts[slot]++
-	return c.counts[slot]
-}
-
 func (c *ranked) victim() int32 { return c.ranking.lowest() }
 
 func (c *ranked) nextVictim() int32 { return c.entries[c.victim()].object }
@@ -45,12 +34,7 @@ func (c *ranked) Put(r Request) bool {
 	if c.refuses(r) {
 		return false
 	}
-	for c.lacksRoom(r.Size) {
-		victim := c.victim()
-		c.lastRank = c.ranking.rank(victim)
-		c.evict(victim)
-		c.unrank(victim)
-	}
+	c.evictFor(r.Size)
 	slot := c.find(r.Object)
 	isNew := slot == 0
 	if isNew {
@@ -62,35 +46,40 @@ func (c *ranked) Put(r Request) bool {
 	return true
 }
 
+func (c *ranked) evictFor(size int64) {
+	for c.lacksRoom(size) {
+		var victim int32
+		victim, c.lastRank = c.ranking.takeLowest()
+		if c.evict(victim); !c.remembers {
+			c.freeSlot(victim)
+		}
+	}
+}
+
 func (c *ranked) Remove(object int32) bool {
 	slot := c.find(object)
 	if !c.entries[slot].resident {
 		return false
 	}
 	c.vacate(slot)
-	c.unrank(slot)
+	if c.ranking.remove(slot); !c.remembers {
+		c.freeSlot(slot)
+	}
 	return true
 }
 
-func (c *ranked) unrank(slot int32) {
-	c.ranking.remove(slot)
-	if !c.remembers {
-		c.freeSlot(slot)
-	}
-}
+func (c *ranked) lookAhead(objects []int32) { c.prefetch(objects) }
 
-func (c *ranked) lookAhead(objects []int32) {
-	if c.scales != nil {
-		memory.Prefetch(c.scales, objects[:min(blockLen, len(objects))])
-	}
+// prefetch returns the slots that will be hit and the likeliest victims, if there are
+// enough entries for that to matter.
+func (c *ranked) prefetch(objects []int32) (slots, victims []int32) {
 	if c.isSmall() {
 		c.prefetchCells(objects)
-		return
+		return nil, nil
 	}
-	slots := c.findAhead(objects)
+	slots = c.findAhead(objects)
 	memory.Prefetch(c.entries, slots)
-	memory.Prefetch(c.counts, slots)
-	victims := c.ranking.lookAhead(slots)
+	victims = c.ranking.lookAhead(slots)
 	memory.Prefetch(c.entries, victims)
-	memory.Prefetch(c.counts, victims)
+	return slots, victims
 }

@@ -50,10 +50,11 @@ func (r *ranking) newKey(rank float64) sortKey {
 	return sortKey{raw ^ (uint64(int64(raw)>>63) | signBit), r.ticks}
 }
 
-func (r *ranking) rank(slot int32) float64 {
-	encoded := r.keys[slot].rank
-	return math.Float64frombits(encoded ^ (uint64(int64(^encoded)>>63) | signBit))
+func (k sortKey) decoded() float64 {
+	return math.Float64frombits(k.rank ^ (uint64(int64(^k.rank)>>63) | signBit))
 }
+
+func (r *ranking) rank(slot int32) float64 { return r.keys[slot].decoded() }
 
 // add ranks a slot. One with a history is unlikely to be in order with the newcomers.
 func (r *ranking) add(slot int32, rank float64, isNewcomer bool) {
@@ -98,27 +99,49 @@ func (r *ranking) isOutdated(node keyedSlot) bool { return r.keys[node.slot] != 
 
 // lowest needs a ranking that is not empty.
 func (r *ranking) lowest() int32 {
+	node, _ := r.front()
+	return node.slot
+}
+
+// takeLowest is lowest, rank and remove.
+func (r *ranking) takeLowest() (slot int32, rank float64) {
+	node, run := r.front()
+	slot, rank = node.slot, node.decoded()
+	r.drop(run)
+	r.remove(slot)
+	return slot, rank
+}
+
+// front returns the lowest node, and the run that it leads unless that is the heap.
+func (r *ranking) front() (least *keyedSlot, run *sortedRun) {
 	for {
-		least, run := keyedSlot{sortKey: unranked}, (*sortedRun)(nil)
-		if len(r.others) > 0 {
-			least = r.others[0]
+		if least, run = &noNode, nil; len(r.others) > 0 {
+			least = &r.others[0]
 		}
-		if rest := r.due.rest(); len(rest) > 0 && rest[0].less(least.sortKey) == 1 {
-			least, run = rest[0], &r.due
+		if q := &r.due; q.front < len(q.nodes) && q.nodes[q.front].less(least.sortKey) == 1 {
+			least, run = &q.nodes[q.front], q
 		}
-		if rest := r.newcomers.rest(); len(rest) > 0 && rest[0].less(least.sortKey) == 1 {
-			least, run = rest[0], &r.newcomers
+		if q := &r.newcomers; q.front < len(q.nodes) && q.nodes[q.front].less(least.sortKey) == 1 {
+			least, run = &q.nodes[q.front], q
 		}
 		switch {
-		case least.sortKey == unranked:
+		case least == &noNode:
 			r.scan()
-		case !r.isOutdated(least):
-			return least.slot
-		case run != nil:
-			run.front++
+		case r.isOutdated(*least):
+			r.drop(run)
 		default:
-			r.others.pop()
+			return least, run
 		}
+	}
+}
+
+var noNode = keyedSlot{sortKey: unranked}
+
+func (r *ranking) drop(run *sortedRun) {
+	if run != nil {
+		run.front++
+	} else {
+		r.others.pop()
 	}
 }
 

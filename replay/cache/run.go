@@ -108,6 +108,11 @@ func runBlock(c Cache, b *block) {
 	}
 }
 
+// runPlainly is what a blockRunner falls back on.
+func runPlainly(c Cache, objects []int32, sizes []int64, outcomes []Outcome) {
+	runBlock(c, &block{objects, sizes, zeros, nevers, outcomes})
+}
+
 func missed(stored bool) Outcome {
 	if stored {
 		return Stored

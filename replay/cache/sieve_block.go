@@ -5,7 +5,7 @@ package cache
 
 func (c *sieve) runBlock(objects []int32, sizes []int64, outcomes []Outcome) {
 	if !c.takesBlock(objects, sizes) || !c.canDefer(objects, sizes) {
-		runBlock(c, &block{objects, sizes, zeros, nevers, outcomes})
+		runPlainly(c, objects, sizes, outcomes)
 		return
 	}
 	ahead, flat := c.ring(c.ahead), c.flat

@@ -40,17 +40,16 @@ func (s *sketch) hash(object int32) (line int32, picks uint64) {
 	return int32(hash & uint64(len(s.lines)-1)), hash >> 40
 }
 
-// counters returns one in each row. Five bits of the hash pick it.
-func (s *sketch) counters(object int32) (a, b, c, d counter) {
-	index, picks := s.hash(object)
-	line := &s.lines[index]
-	return counter{&line[picks&1], picks << 1 & 60}, counter{&line[2+picks>>5&1], picks >> 4 & 60},
-		counter{&line[4+picks>>10&1], picks >> 9 & 60}, counter{&line[6+picks>>15&1], picks >> 14 & 60}
+// counterIn returns an object's counter in one row of its line. Five bits pick it.
+func counterIn(line *[2 * sketchDepth]uint64, picks uint64, row uint64) counter {
+	pick := picks >> (5 * row)
+	return counter{&line[2*row+pick&1], pick << 1 & 60}
 }
 
 func (s *sketch) estimate(object int32) uint64 {
-	a, b, c, d := s.counters(object)
-	return min(a.value(), b.value(), c.value(), d.value())
+	index, picks := s.hash(object)
+	line := &s.lines[index]
+	return min(counterIn(line, picks, 0).value(), counterIn(line, picks, 1).value(), counterIn(line, picks, 2).value(), counterIn(line, picks, 3).value())
 }
 
 // lookAhead prefetches the counters of up to a block of objects.
@@ -72,7 +71,9 @@ func (s *sketch) record(object, residents int32) {
 	if int(residents) > room {
 		s.grow()
 	}
-	a, b, c, d := s.counters(object)
+	index, picks := s.hash(object)
+	line := &s.lines[index]
+	a, b, c, d := counterIn(line, picks, 0), counterIn(line, picks, 1), counterIn(line, picks, 2), counterIn(line, picks, 3)
 	if least := min(a.value(), b.value(), c.value(), d.value()); least < maxFrequency {
 		limit := least + 1
 		if s.coarse {

@@ -77,6 +77,24 @@ func (c *wTinyLFU) Put(r Request) bool {
 		return false
 	}
 	c.sketch.record(r.Object, c.residents)
+	return c.putRecorded(r)
+}
+
+func (c *wTinyLFU) runBlock(objects []int32, sizes []int64, outcomes []Outcome) {
+	for i, object := range objects {
+		slot := c.find(object)
+		if c.cannotHold(sizes[i]) && slot == 0 {
+			outcomes[i] = Bypassed
+		} else if c.sketch.record(object, c.residents); slot != 0 {
+			c.promote(slot)
+			outcomes[i] = Hit
+		} else {
+			outcomes[i] = missed(c.putRecorded(Request{Object: object, Size: sizes[i]}))
+		}
+	}
+}
+
+func (c *wTinyLFU) putRecorded(r Request) bool {
 	if r.Size > c.windowShare {
 		if !c.winsRoom(r.Object, r.Size) {
 			return false

@@ -37,6 +37,11 @@ func newAdaptiveTinyLFU(config Config) evicting {
 	return c
 }
 
+// runBlock hides that of wTinyLFU.
+func (c *adaptiveTinyLFU) runBlock(objects []int32, sizes []int64, outcomes []Outcome) {
+	runPlainly(c, objects, sizes, outcomes)
+}
+
 func (c *adaptiveTinyLFU) Get(r Request) bool {
 	slot := c.find(r.Object)
 	if slot != 0 {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/wlab/wlab/internal/memory"
 	"github.com/wlab/wlab/replay/cache"
 )
 
@@ -59,6 +60,7 @@ func surveyObjects(ctx context.Context, st *stream) (*survey, error) {
 		first, v.footprint, v.counted.bytes = t.FirstSizes(), t.Footprint(), 0
 		for b := range slices.Values(t.Batches()) {
 			for row, size := range b.Size {
+				memory.PrefetchAhead(first, b.Object, row)
 				v.counted.bytes += size
 				v.largest = max(v.largest, size)
 				if size != first[b.Object[row]] {
