@@ -27,10 +27,7 @@ func cacheDesign(policy cache.Policy) design {
 			if isPlainInfinite(policy) && p.observe == nil {
 				return newInfiniteCache(p, policy), nil
 			}
-			config := p.config()
-			_, last := p.trace.Span()
-			config.Until = max(last, 1)
-			return newSingleCache(p, policy, config), nil
+			return newSingleCache(p, policy, p.config()), nil
 		},
 	}
 	if policy.Partial() {
@@ -55,6 +52,8 @@ type singleCache struct {
 }
 
 func newSingleCache(p *plan, policy cache.Policy, config cache.Config) *singleCache {
+	_, last := p.trace.Span()
+	config.Until = max(last, 1)
 	return &singleCache{policy: policy, cache: policy.New(config), observe: p.observe}
 }
 

@@ -9,7 +9,6 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/wlab/wlab/catalog"
-	"github.com/wlab/wlab/replay/internal/chunks"
 	"github.com/wlab/wlab/replay/internal/sampling"
 	"github.com/wlab/wlab/traces"
 )
@@ -25,7 +24,7 @@ const (
 	largestSample, sampleGrowth = 1.0 / 8, 4
 	// A sample that would have fewer requests is not taken.
 	fewestSampled = 150_000
-	// fewestResidents is how many objects of the mean size a scaled cache must hold for
+	// fewestResidents is how many objects a scaled cache must hold for
 	// its result to be taken. With fewer, one more or less changes what a policy does.
 	fewestResidents = 500
 
@@ -54,9 +53,8 @@ func Estimate(ctx context.Context, t *traces.Trace, setups []Setup, o Options) (
 	}
 	e := &estimator{machine: newMachine(o), trace: t, progress: o.Progress, setups: setups, controlOf: findControls(setups), results: make([]Result, len(setups))}
 	var byMethod [sampling.Methods][]int
-	ranged := chunks.Ranged(t)
 	for i := range setups {
-		method := e.methodFor(i, ranged)
+		method := e.methodFor(i)
 		byMethod[method] = append(byMethod[method], i)
 	}
 	if err := e.runInFull(ctx, byMethod[sampling.Unchecked]); err != nil {
@@ -150,9 +148,17 @@ func (e *estimator) estimate(ctx context.Context, method sampling.Method, open [
 	for method != sampling.LargestBySize && share/sampleGrowth*float64(e.trace.Len()) >= fewestSampled {
 		share /= sampleGrowth
 	}
-	open, unsettled = split(open, func(i int) bool { return e.residents(i, largestSample) >= fewestResidents })
+	grain := method.Grain(e.trace)
+	holdsEnough := func(i int, share float64) bool {
+		exact := e.results[e.controlOf[i]]
+		if exact.Unit == Bytes {
+			share /= grain
+		}
+		return float64(exact.Capacity)*share >= fewestResidents
+	}
+	open, unsettled = split(open, func(i int) bool { return holdsEnough(i, largestSample) })
 	for ; share <= largestSample; share *= sampleGrowth {
-		tried, waiting := split(open, func(i int) bool { return e.residents(i, share*sampleGrowth) >= fewestResidents })
+		tried, waiting := split(open, func(i int) bool { return holdsEnough(i, share*sampleGrowth) })
 		if len(tried) == 0 {
 			continue
 		}
@@ -187,17 +193,6 @@ func split(indexes []int, test func(int) bool) (passed, failed []int) {
 	}
 	return passed, failed
 }
-
-// residents returns how many objects of the mean size a setup's scaled cache holds.
-func (e *estimator) residents(i int, share float64) float64 {
-	exact := e.results[e.controlOf[i]]
-	if exact.Unit == Bytes {
-		share /= meanSize(e.trace)
-	}
-	return float64(exact.Capacity) * share
-}
-
-func meanSize(t *traces.Trace) float64 { return float64(t.Footprint()) / float64(t.Objects()) }
 
 // refine estimates some setups anew. It returns how far each has moved, or NaN if that
 // says nothing. Each is judged on its own: a scaled cache misleads a policy that weighs

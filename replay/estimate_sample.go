@@ -11,7 +11,7 @@ import (
 )
 
 // methodFor returns Unchecked for a setup that must be replayed in full.
-func (e *estimator) methodFor(i int, ranged bool) sampling.Method {
+func (e *estimator) methodFor(i int) sampling.Method {
 	s, control := e.setups[i], e.setups[e.controlOf[i]]
 	policy, err := cache.Parse(s.policy())
 	controlPolicy, controlErr := cache.Parse(control.policy())
@@ -21,7 +21,7 @@ func (e *estimator) methodFor(i int, ranged bool) sampling.Method {
 	use := sampling.AddsSizes
 	if s.Unit.For(e.trace) == Objects {
 		use = sampling.CountsObjects
-	} else if ranged || s.isNetwork() || control.isNetwork() || controlPolicy.Sized() {
+	} else if s.isNetwork() || control.isNetwork() || controlPolicy.Sized() {
 		use = sampling.NeedsSizes
 	}
 	if sampling.MethodFor(controlPolicy, use) == sampling.Unchecked {

@@ -42,6 +42,12 @@ func TestEstimatesAreWithinHalfAPoint(t *testing.T) {
 	for _, object := range expiring.Object {
 		expiring.Lifetime = append(expiring.Lifetime, []int64{traces.Uncacheable, 60e6, 0, 0, 0}[object%5])
 	}
+	withRanges := func(b traces.Batch) traces.Batch {
+		for row, size := range b.Size {
+			b.Bytes, b.Offset = append(b.Bytes, size-size/2*int64(row%3/2)), append(b.Offset, size/2*int64(row%3/2))
+		}
+		return b
+	}
 	sizes := []string{"5%", "30%"}
 	usual := Grid{Policies: []string{"lru", "fifo", "s3fifo", "lfu", "gdsf", "wtinylfu"}, Sizes: sizes}
 	others := Grid{Policies: []string{"lru", "clock", "sieve", "arc", "car", "qdlp", "2q", "slru"}, Sizes: sizes}
@@ -54,6 +60,8 @@ func TestEstimatesAreWithinHalfAPoint(t *testing.T) {
 		"one object is most bytes": {hugeAndPopular, others},
 		"counting objects":         {tracetest.Zipf(1, requests, objects, 1), Grid{Policies: usual.Policies, Sizes: sizes, Base: Setup{Unit: Objects}}},
 		"lifetimes":                {expiring, Grid{Policies: usual.Policies, Sizes: sizes, Parameters: []Parameter{{"ttl", []string{"logged"}}}}},
+		"ranges":                   {withRanges(heavyTailed(recentFirst(requests))), usual},
+		"chunks":                   {withRanges(recentFirst(requests)), Grid{Policies: usual.Policies, Sizes: sizes, Parameters: []Parameter{{"chunk", []string{"32"}}}}},
 		"network":                  {recentFirst(requests), Grid{Schemes: []string{"edge", "hash"}, Sizes: sizes, Base: Setup{Topology: "cluster:servers=4"}}},
 	} {
 		trace := tracetest.Build(t, c.batch)

@@ -113,7 +113,7 @@ func (p *plan) meanSize() float64 {
 	if p.unit == Objects {
 		return 1
 	}
-	return meanSize(p.trace)
+	return float64(p.trace.Footprint()) / float64(p.trace.Objects())
 }
 
 // memory estimates the heap of the run.

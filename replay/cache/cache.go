@@ -38,7 +38,7 @@ type Config struct {
 	Seed uint64
 	// Until, if not 0, promises that no request comes later, that all objects are below
 	// Objects, and that [Run] alone serves them. Plain lifetimes then cost far less, and
-	// the cache need not be a [Proxy].
+	// unless it is Sparse or has OnEvict, the cache is no [Proxy].
 	Until int64
 	// OnEvict, if set, is told of each object that is evicted or expires, but
 	// not of those given to Remove. It must not call the cache.

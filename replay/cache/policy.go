@@ -97,7 +97,7 @@ func CommonParams() []catalog.Param { return slices.Concat(admissionParams(), ru
 func (p Policy) New(c Config) Cache {
 	c.scales = p.row.Value.scales
 	switch {
-	case c.Until != 0 && c.OnEvict == nil && p.rules.onlyExpire():
+	case c.Until != 0 && !c.Sparse && c.OnEvict == nil && p.rules.onlyExpire():
 		return newExpiring(c, p.rules, p.newPlain(c))
 	case p.rules.needProxy():
 		return newProxy(c, p.rules, p.newPlain)

@@ -178,6 +178,8 @@ func TestSampledCurvesOfAHeavyTailWithLifetimes(t *testing.T) {
 	for row, object := range b.Object {
 		b.Size[row] = 1 + int64(2000*math.Exp(1.8*rand.New(rand.NewPCG(uint64(object), 7)).NormFloat64()))
 		b.Lifetime = append(b.Lifetime, []int64{traces.Uncacheable, 0, 0}[object%3])
+		skipped := b.Size[row] / 2 * int64(row%2)
+		b.Bytes, b.Offset = append(b.Bytes, b.Size[row]-skipped), append(b.Offset, skipped)
 	}
 	trace, policies := tracetest.Build(t, b), []string{"lru", "gdsf", "sieve:ttl=logged"}
 	sizes := []int64{trace.Footprint() / 10, trace.Footprint() / 3}

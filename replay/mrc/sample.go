@@ -62,8 +62,6 @@ func (s *study) sample(ctx context.Context, policy cache.Policy, rate float64) (
 	use := sampling.AddsSizes
 	if s.Objects {
 		use = sampling.CountsObjects
-	} else if s.ranged {
-		use = sampling.NeedsSizes
 	}
 	key := sampleKey{sampling.MethodFor(policy, use), rate}
 	if key.method == sampling.Unchecked {

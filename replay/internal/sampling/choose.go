@@ -19,6 +19,16 @@ func (s objectSet) bit(object int32) int {
 
 func (s objectSet) add(object int) { s[object/64] |= 1 << (object % 64) }
 
+// rowsOf returns the rows of the members, in a buffer that has room for one more than all.
+func (s objectSet) rowsOf(objects, buffer []int32) []int32 {
+	n := 0
+	for row, object := range objects {
+		buffer[n] = int32(row)
+		n += s.bit(object)
+	}
+	return buffer[:n]
+}
+
 func (s objectSet) requests(t *traces.Trace) (sum int64) {
 	for id, count := range t.Counts() {
 		sum += count * int64(s.bit(int32(id)))

@@ -39,9 +39,9 @@ type Use int
 // The uses.
 const (
 	CountsObjects Use = iota
-	// AddsSizes is a lone cache that sends objects whole.
+	// AddsSizes is a lone cache.
 	AddsSizes
-	// NeedsSizes cannot have them changed: it is a network, or the trace has ranges.
+	// NeedsSizes cannot have them changed: it is a network, or is compared with a policy that has sizes of its own.
 	NeedsSizes
 )
 
@@ -56,7 +56,8 @@ func MethodFor(policy cache.Policy, use Use) Method {
 		return Even
 	case use == AddsSizes && !policy.Sized():
 		return method
-	case policy.Name() == "lfu": // Its newcomers have only the room that the last large object left.
+	case policy.Name() == "lfu", method == LargestBySize:
+		// Both hang on the largest objects: LFU's newcomers have only the room that the last left.
 		return Unchecked
 	}
 	return Even
@@ -66,16 +67,28 @@ func MethodFor(policy cache.Policy, use Use) Method {
 // which are all that a sample keeps of it.
 func NeedsAll(policy cache.Policy) bool { return policy.Invalidates() || policy.Prefetch() > 0 }
 
+// Grain returns the size that a scaled cache must hold many times over. In an even
+// sample it is that of the object in which a random byte lies.
+func (m Method) Grain(t *traces.Trace) float64 {
+	if m != Even {
+		return float64(t.Footprint()) / float64(t.Objects())
+	}
+	var squares float64
+	for _, size := range t.FirstSizes() {
+		squares += float64(float64(size) * float64(size))
+	}
+	return squares / float64(t.Footprint())
+}
+
 // Take returns a sample for caches of that share of their capacity.
 func (m Method) Take(ctx context.Context, t *traces.Trace, share float64, seed uint64) (*Sample, error) {
-	meanSize := float64(t.Footprint()) / float64(t.Objects())
 	switch m {
 	case BySize:
-		return bySize(ctx, t, share, meanSize/2, seed)
+		return bySize(ctx, t, share, m.Grain(t)/2, seed)
 	case LargestBySize:
 		// In a larger sample fewer objects are shrunk, and each is a smaller part of the
 		// cache. Two samples that shared either fault could agree on a wrong result.
-		return bySize(ctx, t, share, 45*math.Sqrt(share)*meanSize, seed)
+		return bySize(ctx, t, share, 45*math.Sqrt(share)*m.Grain(t), seed)
 	}
 	return even(ctx, t, share, seed)
 }

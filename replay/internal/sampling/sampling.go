@@ -15,6 +15,7 @@ import (
 
 	"github.com/wlab/wlab/internal/memory"
 	"github.com/wlab/wlab/replay/cache"
+	"github.com/wlab/wlab/replay/internal/chunks"
 	"github.com/wlab/wlab/traces"
 )
 
@@ -43,27 +44,32 @@ func even(ctx context.Context, t *traces.Trace, share float64, seed uint64) (*Sa
 // sample has only the columns that a lone cache of whole objects reads.
 func bySize(ctx context.Context, t *traces.Trace, share, large float64, seed uint64) (*Sample, error) {
 	kept, scales := choose(t, share, large, seed)
-	builder := traces.NewBuilder(t.Columns() & (traces.Time | traces.Size | traces.Lifetime))
+	columns := t.Columns() & (traces.Time | traces.Size | traces.Lifetime)
+	ranged := chunks.Ranged(t)
+	if ranged {
+		columns |= t.Columns() & (traces.Bytes | traces.Offset | traces.Status)
+	}
+	builder := traces.NewBuilder(columns)
 	defer builder.Discard()
 	var taken traces.Batch
 	weights := make([]int32, 0, kept.requests(t))
-	rows, ranks := make([]int32, traces.BatchLen+1), kept.ranks()
+	buffer, ranks := make([]int32, traces.BatchLen+1), kept.ranks()
 	for _, b := range t.Batches() {
-		n := 0
-		for row, object := range b.Object {
-			rows[n] = int32(row)
-			n += kept.bit(object)
+		rows := kept.rowsOf(b.Object, buffer)
+		taken.Object, taken.Size = gather(taken.Object, b.Object, rows), gather(taken.Size, b.Size, rows)
+		taken.Time, taken.Lifetime = gather(taken.Time, b.Time, rows), gather(taken.Lifetime, b.Lifetime, rows)
+		if ranged {
+			taken.Bytes, taken.Offset, taken.Status = gather(taken.Bytes, b.Bytes, rows), gather(taken.Offset, b.Offset, rows), gather(taken.Status, b.Status, rows)
 		}
-		taken.Object, taken.Size = gather(taken.Object, b.Object, rows[:n]), gather(taken.Size, b.Size, rows[:n])
-		taken.Time, taken.Lifetime = gather(taken.Time, b.Time, rows[:n]), gather(taken.Lifetime, b.Lifetime, rows[:n])
 		for row, object := range taken.Object {
-			id := ranks[object/64] + int32(bits.OnesCount64(kept[object/64]&(1<<(object%64)-1)))
-			taken.Object[row] = id
+			taken.Object[row] = ranks[object/64] + int32(bits.OnesCount64(kept[object/64]&(1<<(object%64)-1)))
 		}
 		for row, id := range taken.Object {
 			memory.PrefetchAhead(scales, taken.Object, row)
 			weights = append(weights, int32(scales[id]*FullWeight))
-			taken.Size[row] = max(int64(float64(float64(taken.Size[row])*scales[id])+0.5), 1)
+			shrink(taken.Size, row, scales[id])
+			shrink(taken.Bytes, row, scales[id])
+			shrink(taken.Offset, row, scales[id])
 		}
 		if err := cmp.Or(ctx.Err(), builder.Add(&taken)); err != nil {
 			return nil, err
@@ -82,7 +88,14 @@ func (s *Sample) Misses(first int64, outcomes []cache.Outcome) float64 {
 	return float64(sum) / FullWeight
 }
 
-func gather[T int32 | int64](dst, column []T, rows []int32) []T {
+// shrink leaves a value that is not positive, and a column that is absent.
+func shrink(column []int64, row int, scale float64) {
+	if row < len(column) && column[row] > 0 {
+		column[row] = max(int64(float64(float64(column[row])*scale)+0.5), 1)
+	}
+}
+
+func gather[T int16 | int32 | int64](dst, column []T, rows []int32) []T {
 	dst = dst[:0]
 	for i := 0; column != nil && i < len(rows); i++ {
 		dst = append(dst, column[rows[i]])
