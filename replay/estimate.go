@@ -148,10 +148,14 @@ func (e *estimator) estimate(ctx context.Context, method sampling.Method, open [
 	for method != sampling.LargestBySize && share/sampleGrowth*float64(e.trace.Len()) >= fewestSampled {
 		share /= sampleGrowth
 	}
-	grain := method.Grain(e.trace)
+	grain, meanSize := method.Grain(e.trace), sampling.BySize.Grain(e.trace)
 	holdsEnough := func(i int, share float64) bool {
 		exact := e.results[e.controlOf[i]]
-		if exact.Unit == Bytes {
+		switch {
+		case exact.Unit == Objects:
+		case e.setups[i].policy() == e.setups[e.controlOf[i]].policy():
+			share /= meanSize // The control shows what large objects do to this policy.
+		default:
 			share /= grain
 		}
 		return float64(exact.Capacity)*share >= fewestResidents
