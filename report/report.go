@@ -130,16 +130,15 @@ type stage struct {
 	run  func(ctx context.Context, progress func(done, total int64)) error
 }
 
-// runStages makes the twin beside the caches, since each has steps that keep only one
+// runStages makes the twin and finds the viewings beside the caches, since each has steps that keep only one
 // core busy. The comparison waits for both, as it shares replays with the policies.
 func (a *analysis) runStages(ctx context.Context) error {
 	caches := []stage{{"calibrating to the real cache", a.findLifetimes}, {"replaying policies", a.replayPolicies}}
-	twin := []stage{{"fitting models", a.fitModel}, {"generating a twin", a.generateTwin}}
+	twin := []stage{{"fitting models", a.fitModel}, {"generating a twin", a.generateTwin}, {"finding viewings", a.describeStreaming}}
 	if err := a.runBeside(ctx, caches, twin); err != nil {
 		return err
 	}
-	return a.runBeside(ctx, []stage{{"comparing the twin", a.compareTwin}},
-		[]stage{{"finding cache sizes", a.findSizes}, {"finding viewings", a.describeStreaming}})
+	return a.runBeside(ctx, []stage{{"comparing the twin", a.compareTwin}}, []stage{{"finding cache sizes", a.findSizes}})
 }
 
 func (a *analysis) runBeside(ctx context.Context, first, second []stage) error {
