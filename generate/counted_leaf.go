@@ -1,6 +1,9 @@
 package generate
 
-import "github.com/wlab/wlab/internal/memory"
+import (
+	"github.com/wlab/wlab/internal/branchless"
+	"github.com/wlab/wlab/internal/memory"
+)
 
 // leafLen decides when deep moves are made, so a stored model's trace depends on it.
 const leafLen = 64
@@ -32,7 +35,7 @@ func (l *leaf) insert(length, depth int, e entry) {
 	if depth == byPlace {
 		at = 0
 		for _, other := range l.entries[:length] {
-			at += oneIf(other.place > e.place)
+			at += branchless.OneIf(other.place > e.place)
 		}
 	}
 	latest := l.latest

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/wlab/wlab/internal/branchless"
 	"github.com/wlab/wlab/internal/memory"
 )
 
@@ -78,7 +79,7 @@ func searchFor(depth int, p place) (by int, key int32) {
 	if key = int32(depth); depth == byPlace {
 		key = int32(p) + 1
 	}
-	return oneIf(depth == byPlace), key
+	return branchless.OneIf(depth == byPlace), key
 }
 
 // A scout goes ahead of an insert, to bring the branches on its way into the cache.

@@ -1,5 +1,7 @@
 package generate
 
+import "github.com/wlab/wlab/internal/branchless"
+
 // An eventQueue is a binary heap of events, earliest first. Unlike container/heap
 // it makes no indirect call, which matters as it runs once a request.
 type eventQueue []event
@@ -23,7 +25,7 @@ func (q eventQueue) replaceFirst(next event) {
 	i := 0
 	for child := 1; child < len(q); child = 2*i + 1 {
 		if child+1 < len(q) {
-			child += oneIf(q[child+1].when < q[child].when)
+			child += branchless.OneIf(q[child+1].when < q[child].when)
 		}
 		if q[child].when >= next.when {
 			break
@@ -38,12 +40,4 @@ func (q *eventQueue) removeFirst() {
 	if *q = (*q)[:len(*q)-1]; len(*q) > 0 {
 		q.replaceFirst(last)
 	}
-}
-
-// oneIf compiles without a branch.
-func oneIf(condition bool) int {
-	if condition {
-		return 1
-	}
-	return 0
 }

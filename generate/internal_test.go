@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/wlab/wlab/fit/model"
+	"github.com/wlab/wlab/internal/branchless"
 	"github.com/wlab/wlab/traces"
 )
 
@@ -162,7 +163,7 @@ func TestBirthsOnThreeLevels(t *testing.T) {
 	} {
 		share := 0.0
 		for _, value := range c.values {
-			share += float64(oneIf(value >= c.from)) / float64(len(c.values))
+			share += float64(branchless.OneIf(value >= c.from)) / float64(len(c.values))
 		}
 		if math.Abs(share/c.share-1) > 0.2 || len(times) != births {
 			t.Errorf("%s: %.4f of %d, want %.4f within a fifth", what, share, len(c.values), c.share)

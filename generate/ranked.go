@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/wlab/wlab/fit/model"
+	"github.com/wlab/wlab/internal/branchless"
 	"github.com/wlab/wlab/traces"
 )
 
@@ -71,7 +72,7 @@ func (s *rankedSource) rank(windowStart int64) {
 	s.windowEnd = windowStart + s.window
 	from, to := s.period.clock.Days(windowStart), s.period.clock.Days(s.windowEnd)
 	scores := make([]float64, len(s.ranks.popularity))
-	born, _ := slices.BinarySearchFunc(s.lives, from, func(l life, now float64) int { return 2*oneIf(l.birth > now) - 1 })
+	born, _ := slices.BinarySearchFunc(s.lives, from, func(l life, now float64) int { return 2*branchless.OneIf(l.birth > now) - 1 })
 	oldest := max(born-len(scores), 0)
 	for i := range scores {
 		l := s.lives[oldest+i]

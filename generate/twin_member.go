@@ -4,6 +4,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/wlab/wlab/fit/model"
+	"github.com/wlab/wlab/internal/branchless"
 	"github.com/wlab/wlab/internal/lifestage"
 )
 
@@ -53,7 +54,7 @@ func (c *twinClass) nextMember(o *liveObject, birth float64, nextID *int32, rand
 func (c *twinClass) rankAmongRecent(gaps float64, random *rand.Rand) float64 {
 	known, below := int(min(c.ranked, int64(len(c.recent)))), 0
 	for _, other := range c.recent[:known] {
-		below += oneIf(other < gaps)
+		below += branchless.OneIf(other < gaps)
 	}
 	c.recent[c.ranked%int64(len(c.recent))], c.ranked = gaps, c.ranked+1
 	return (float64(below) + random.Float64()) / float64(known+1)

@@ -2,10 +2,10 @@ package replay
 
 import (
 	"math"
-	"strings"
 
 	"github.com/wlab/wlab/internal/memory"
 	"github.com/wlab/wlab/replay/cache"
+	"github.com/wlab/wlab/replay/internal/sampling"
 )
 
 // infiniteCache is the policy "infinite" with no rule but lifetimes. With nothing to
@@ -21,20 +21,7 @@ type infiniteCache struct {
 // storedCopy has a size of 0 until the object is stored.
 type storedCopy struct{ size, expires int64 }
 
-func isPlainInfinite(policy cache.Policy) bool {
-	for _, pair := range strings.Split(policy.String(), ":")[1:] {
-		if key, _, _ := strings.Cut(pair, "="); key != "ttl" && key != "default-ttl" && key != "ttl-scale" {
-			return false
-		}
-	}
-	return policy.Entry().Summary == infiniteSummary
-}
-
-// infiniteSummary tells the built-in policy from a caller's of the same name.
-var infiniteSummary = func() string {
-	policy, _ := cache.Parse("infinite")
-	return policy.Entry().Summary
-}()
+func isPlainInfinite(policy cache.Policy) bool { return !policy.Cuts() && sampling.IsRoomy(policy) }
 
 func newInfiniteCache(p *plan, policy cache.Policy) *infiniteCache {
 	return &infiniteCache{policy: policy, copies: memory.Allocate[storedCopy](p.trace.Objects()), now: math.MinInt64}

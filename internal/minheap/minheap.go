@@ -3,6 +3,8 @@
 // their ids, so no result depends on the order of insertion.
 package minheap
 
+import "github.com/wlab/wlab/internal/branchless"
+
 // Item is an id and its key, which must not be NaN.
 type Item[K int64 | float64] struct {
 	Key K
@@ -50,9 +52,9 @@ func (h Heap[K]) siftDown(i int, item Item[K]) {
 		if child+1 < len(h) {
 			// Which child is lower cannot be predicted, but that they differ can.
 			if left, right := h[child], h[child+1]; left.Key != right.Key {
-				child += oneIf(right.Key < left.Key)
+				child += branchless.OneIf(right.Key < left.Key)
 			} else {
-				child += oneIf(right.ID < left.ID)
+				child += branchless.OneIf(right.ID < left.ID)
 			}
 		}
 		if !h[child].Before(item) {
@@ -61,12 +63,4 @@ func (h Heap[K]) siftDown(i int, item Item[K]) {
 		h[i], i = h[child], child
 	}
 	h[i] = item
-}
-
-// oneIf compiles without a branch.
-func oneIf(condition bool) int {
-	if condition {
-		return 1
-	}
-	return 0
 }

@@ -11,6 +11,7 @@ import (
 	"math"
 	"math/bits"
 
+	"github.com/wlab/wlab/internal/branchless"
 	"github.com/wlab/wlab/internal/memory"
 )
 
@@ -113,12 +114,12 @@ func (h *History) prefetch(objects []int32) {
 func (h *History) Begin(id int32, audience uint8, size int64) (situation, kind int) {
 	o := &h.objects[int(id)&(len(h.objects)-1)]
 	// All of this is as good as random, so it is worked out without branches.
-	o.id, o.count = id, o.count*uint32(oneIf(o.id == id))
+	o.id, o.count = id, o.count*uint32(branchless.OneIf(o.id == id))
 	count := int(countStep[min(o.count, hotCount+1)])
 	// A float's exponent is the number of its bits.
 	gapBits := max(int(math.Float32bits(float32(h.now-o.last)/h.scale)>>23)-126, 0)
-	gap := min((gapBits+1)>>1, gapSteps-1) * oneIf(count > 0)
-	repeated, large := oneIf(o.count > 1)&oneIf(o.requesters[0] == o.requesters[1]), oneIf(size >= h.large)
+	gap := min((gapBits+1)>>1, gapSteps-1) * branchless.OneIf(count > 0)
+	repeated, large := branchless.OneIf(o.count > 1)&branchless.OneIf(o.requesters[0] == o.requesters[1]), branchless.OneIf(size >= h.large)
 	h.current, h.kind = o, int(roleOf[large][count])+int(audience)*roles
 	return (4*count+2*repeated+large)*gapSteps + gap, h.kind
 }
@@ -136,13 +137,6 @@ var countStep = func() (steps [hotCount + 2]uint8) {
 var roleOf = [2][countSteps]uint8{
 	{first, smallOrHot, smallOrHot, smallOrHot, smallOrHot, smallOrHot, smallOrHot},
 	{first, rare, rare, popular, popular, popular, smallOrHot},
-}
-
-func oneIf(condition bool) int {
-	if condition {
-		return 1
-	}
-	return 0
 }
 
 // Situation is what the number of a situation tells.

@@ -75,8 +75,7 @@ func (c *arc) putMissing(r Request) bool {
 			c.evictForNewcomer(r.Size)
 		}
 	}
-	c.occupy(r.Size)
-	c.push(record{size: r.Size, object: r.Object}, c.ring(to))
+	c.admit(r, to)
 	return true
 }
 

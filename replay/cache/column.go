@@ -8,9 +8,7 @@ func extended[T any](array []T, n int) []T {
 	if n <= cap(array) {
 		return array[:max(n, len(array))]
 	}
-	larger := memory.Allocate[T](max(n, 2*cap(array)))
-	copy(larger, array)
-	return larger[:n]
+	return memory.Grow(array, n-len(array))[:n]
 }
 
 // column is a policy's own state for each slot.

@@ -5,6 +5,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/wlab/wlab/internal/branchless"
 	"github.com/wlab/wlab/internal/memory"
 )
 
@@ -38,7 +39,7 @@ func (r *rules) onlyExpire() bool {
 }
 
 func newExpiring(c Config, r rules, inner evicting) *expiring {
-	return &expiring{evicting: inner, rules: r, now: math.MinInt64, until: c.Until, heedsLog: -int64(oneIf(r.logged)), fills: memory.Allocate[uint32](c.Objects), due: Never}
+	return &expiring{evicting: inner, rules: r, now: math.MinInt64, until: c.Until, heedsLog: -int64(branchless.OneIf(r.logged)), fills: memory.Allocate[uint32](c.Objects), due: Never}
 }
 
 // gathered is the cacheable requests of a block that are yet to be served.
@@ -58,16 +59,16 @@ func (c *expiring) serveBlock(b *block, logged []int64) {
 		}
 		// This is rules.expiry without branches, which the mix of lifetimes would defeat.
 		lifetime := logged[row] & c.heedsLog
-		refused := oneIf(lifetime == alwaysStale)
+		refused := branchless.OneIf(lifetime == alwaysStale)
 		if lifetime == unknownLifetime {
 			lifetime = c.ttl
 		}
-		refused |= oneIf(lifetime < 0)
+		refused |= branchless.OneIf(lifetime < 0)
 		expires := c.now + min(lifetime&math.MaxInt64, Never-max(c.now, 0))
 		if c.scale != 1 {
 			expires, _ = c.expiry(c.now, logged[row])
 		}
-		if oneIf(expires <= c.now)&^refused != 0 {
+		if branchless.OneIf(expires <= c.now)&^refused != 0 {
 			c.serveGathered(b)
 			if b.outcome[row] = Bypassed; c.Get(Request{object, b.size[row], b.time[row], b.next[row]}) {
 				b.outcome[row] = Hit
@@ -169,12 +170,4 @@ func (c *expiring) leaves(node keyedSlot) bool {
 func (c *expiring) lookAhead(objects []int32) {
 	c.evicting.lookAhead(objects)
 	memory.Prefetch(c.fills, objects[:min(blockLen, len(objects))])
-}
-
-// oneIf compiles without a branch.
-func oneIf(condition bool) int {
-	if condition {
-		return 1
-	}
-	return 0
 }

@@ -47,9 +47,8 @@ const (
 
 // MethodFor chooses the sample for a policy.
 func MethodFor(policy cache.Policy, use Use) Method {
-	builtIn, err := cache.Parse(policy.Name())
 	switch method := checkedPolicies[policy.Name()]; {
-	case method == Unchecked || err != nil || builtIn.Entry().Summary != policy.Entry().Summary,
+	case method == Unchecked || !isBuiltIn(policy),
 		NeedsAll(policy) || strings.Contains(policy.String(), ":admit="):
 		return Unchecked
 	case use == CountsObjects:
@@ -61,6 +60,12 @@ func MethodFor(policy cache.Policy, use Use) Method {
 		return Unchecked
 	}
 	return Even
+}
+
+// isBuiltIn tells a policy from a caller's of the same name.
+func isBuiltIn(policy cache.Policy) bool {
+	builtIn, err := cache.Parse(policy.Name())
+	return err == nil && builtIn.Entry().Summary == policy.Entry().Summary
 }
 
 // NeedsAll reports whether the policy looks beyond the requests for an object,
@@ -105,3 +110,6 @@ func Roomy(policy cache.Policy) string {
 	}
 	return name
 }
+
+// IsRoomy reports whether the policy is one that Roomy names.
+func IsRoomy(policy cache.Policy) bool { return policy.String() == Roomy(policy) && isBuiltIn(policy) }
